@@ -1,0 +1,1 @@
+"""Ruin probabilities with honest error bounds."""

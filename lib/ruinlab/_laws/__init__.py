@@ -1,0 +1,1 @@
+"""Probability laws and the special functions behind them."""

@@ -1,0 +1,1 @@
+"""What a risk model is, and what an answer about it looks like."""

@@ -1,0 +1,1 @@
+"""The questions that users put to a model."""

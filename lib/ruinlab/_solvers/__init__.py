@@ -1,0 +1,1 @@
+"""The numerical methods. They know the model and nothing of plots, SymPy or files."""
