@@ -1,0 +1,13 @@
+"""The check that the tools of the ``book`` extra are installed."""
+
+from importlib.util import find_spec
+
+
+def require_book_extra(user: str, *modules: str) -> None:
+    """Raise an ImportError that says what to install if any of ``modules`` is absent."""
+    missing = [module for module in modules if find_spec(module) is None]
+    if missing:
+        raise ImportError(
+            f"{user} needs the 'book' extra (missing: {', '.join(missing)}). "
+            'Install ruinlab[book]; in a checkout, run: pip install ".[book]"'
+        )

@@ -1,0 +1,46 @@
+"""The book's Sphinx extension: its style sheet, sliders, citation style and notebook downloads."""
+
+import os
+import shutil
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+from sphinx.application import Sphinx
+from sphinx.config import Config
+
+from ruinlab._site.citations import register_citation_style
+
+
+def setup(app: Sphinx) -> dict[str, Any]:
+    register_citation_style()
+    app.connect("config-inited", _add_static_folder)
+    app.connect("builder-inited", _quieten_kernels)
+    app.connect("html-page-context", _load_sliders)
+    app.connect("build-finished", _copy_plotly)
+    app.add_css_file("ruinlab.css", priority=900)
+    app.add_js_file("ruinlab.js", loading_method="defer")
+    return {"parallel_read_safe": True, "parallel_write_safe": True}
+
+
+def _add_static_folder(app: Sphinx, config: Config) -> None:
+    config.html_static_path.append(str(Path(__file__).parent / "static"))
+
+
+def _quieten_kernels(app: Sphinx) -> None:
+    """Anything on a kernel's standard error fails the build, so forestall two harmless messages."""
+    import matplotlib.font_manager  # noqa: F401  (builds the font cache on a new machine)
+
+    os.environ["TQDM_DISABLE"] = "1"
+
+
+def _load_sliders(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: object) -> None:
+    if 'class="slider-figure"' in context.get("body", ""):
+        app.add_js_file("plotly.min.js", loading_method="defer")
+        app.add_js_file("sliders.js", loading_method="defer")
+
+
+def _copy_plotly(app: Sphinx, error: Exception | None) -> None:
+    if error is None and app.builder.format == "html":
+        script = files("plotly") / "package_data" / "plotly.min.js"
+        shutil.copyfile(str(script), Path(app.outdir) / "_static" / "plotly.min.js")
