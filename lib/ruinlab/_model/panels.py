@@ -1,0 +1,139 @@
+"""A survival function as polynomials on panels, which can be integrated against anything exactly."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.polynomial import legendre
+from numpy.typing import NDArray
+
+from ruinlab._model.checks import Floats
+
+Complexes = NDArray[np.complex128]
+
+TERMS = 16  # Legendre coefficients on each panel
+RELATIVE_MISFIT = 1e-14  # just above the rounding of a good survival function
+LOUDEST_NOISE = 1e-6  # a larger misfit is a feature of the law, never SciPy's rounding or quadrature
+MOST_PANELS = 20_000
+TAYLOR_RADIUS, TAYLOR_TERMS = 2.0, 25  # 2^25 / 25! is below rounding
+CHUNK = 2**15  # pairs of a panel and an argument held at once; small enough to stay in the cache
+
+NODES, WEIGHTS = legendre.leggauss(TERMS)
+_TO_COEFFICIENTS = np.linalg.inv(legendre.legvander(NODES, TERMS - 1)).T
+_AT_ENDS = legendre.legvander([-1.0, 1.0], TERMS - 1).T
+_DERIVATIVES_AT_ONE = np.array([legendre.legval(1.0, legendre.legder(np.eye(TERMS), k)) for k in range(TERMS)])
+_DERIVATIVES_AT_MINUS_ONE = _DERIVATIVES_AT_ONE * (-1.0) ** np.add.outer(range(TERMS), range(TERMS))
+_POWER_MOMENTS = np.array(  # the integral of P_n(x) (-x)^k / k! over [-1, 1]
+    [
+        [
+            (-1) ** k * 2 / math.prod(range(k - n, 0, -2)) / math.prod(range(k + n + 1, 0, -2))
+            if k >= n and (k - n) % 2 == 0
+            else 0.0
+            for n in range(TERMS)
+        ]
+        for k in range(TAYLOR_TERMS)
+    ]
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Panels:
+    """Legendre `coefficients`, a row for each gap between `edges`. The function is 0 past the last edge.
+
+    `noise` is the largest absolute misfit that halving a panel could not cure.
+    """
+
+    edges: Floats
+    coefficients: Floats
+    noise: float
+
+    def _locate(self, x: Floats) -> tuple[NDArray[np.intp], Floats]:
+        index = np.clip(np.searchsorted(self.edges, x, side="right") - 1, 0, len(self.coefficients) - 1)
+        left, right = self.edges[index], self.edges[index + 1]
+        return index, np.clip(2 * (x - left) / (right - left) - 1, -1, 1)
+
+    def __call__(self, x: Floats) -> Floats:
+        index, local = self._locate(x)
+        return legendre.legval(local, self.coefficients.T[:, index], tensor=False) * (x < self.edges[-1])
+
+    def integral_above(self, x: Floats) -> Floats:
+        index, local = self._locate(x)
+        widths = np.diff(self.edges)
+        later = np.append(np.cumsum((widths * self.coefficients[:, 0])[::-1])[::-1], 0.0)
+        primitive = -legendre.legint(self.coefficients.T, lbnd=1) * widths / 2
+        within = legendre.legval(local, primitive[:, index], tensor=False)
+        return (later[index + 1] + within) * (x < self.edges[-1])
+
+    @cached_property
+    def _series(self) -> tuple[Floats, ...]:
+        tables = _POWER_MOMENTS, _DERIVATIVES_AT_MINUS_ONE, _DERIVATIVES_AT_ONE
+        return tuple(table @ self.coefficients.T for table in tables)
+
+    def laplace(self, s: Complexes) -> Complexes:
+        """The integral against exp(-s x), for a flat array `s`."""
+        pieces = np.array_split(s, 1 + s.size * len(self.coefficients) // CHUNK)
+        return np.concatenate([self._laplace_of_chunk(piece) for piece in pieces])
+
+    def _laplace_of_chunk(self, s: Complexes) -> Complexes:
+        moments, at_left, at_right = self._series
+        half = np.diff(self.edges) / 2
+        z = np.multiply.outer(s, half)
+        decay = np.exp(-np.multiply.outer(s, self.edges))
+        terms = np.empty_like(z)
+        slow = np.abs(z) <= TAYLOR_RADIUS
+        small, panel = z[slow], np.nonzero(slow)[1]
+        terms[slow] = decay[:, :-1][slow] * np.exp(-small) * _horner(moments, panel, small)
+        # Where exp(-s x) turns quickly, repeated integration by parts ends after TERMS steps.
+        fast = ~slow
+        inverse, panel = 1 / z[fast], np.nonzero(fast)[1]
+        terms[fast] = inverse * (
+            decay[:, :-1][fast] * _horner(at_left, panel, inverse)
+            - decay[:, 1:][fast] * _horner(at_right, panel, inverse)
+        )
+        return terms @ half
+
+
+def _horner(series: Floats, panel: NDArray[np.intp], z: Complexes) -> Complexes:
+    total = np.zeros_like(z)
+    for coefficient in series[::-1]:
+        total *= z
+        total.real += coefficient[panel]
+    return total
+
+
+def fit_panels(tail: Callable[[Floats], Floats], edges: Floats, scale: float) -> Panels:
+    """Halve the gaps between `edges` until a polynomial fits `tail` on each, to its own relative accuracy."""
+    left, right = edges[:-1], edges[1:]
+    parent_misfit = np.full(left.size, np.inf)
+    lefts, fitted, noise = [], [], 0.0
+    while left.size:
+        width = right - left
+        inside = left[:, None] + width[:, None] * (NODES + 1) / 2
+        values = tail(np.column_stack([inside, left, right]))
+        if not np.isfinite(values).all():
+            where = left[~np.isfinite(values).all(axis=1)][0]
+            raise ValueError(f"severity has a survival function that is NaN near {where:g}")
+        coefficients = values[:, :TERMS] @ _TO_COEFFICIENTS
+        misfit = np.abs(coefficients @ _AT_ENDS - values[:, TERMS:]).max(axis=1)
+        misfit = np.maximum(misfit, np.abs(coefficients[:, -1]))
+        height = np.abs(values).max(axis=1) + np.finfo(float).tiny
+        good = misfit <= RELATIVE_MISFIT * height * (1 + np.abs(np.log(height)) / 4)
+        # A singular point never fits, but its panel soon holds no area worth having.
+        good |= (misfit * width <= 1e-17 * scale * height) | (width <= 1e-13 * right)
+        # A corner spoils one half of a panel; noise spoils both.
+        stalled = (misfit > parent_misfit / 4) & (misfit < LOUDEST_NOISE)
+        noisy = stalled & np.roll(stalled, left.size // 2) & ~good
+        if sum(map(len, lefts)) + left.size > MOST_PANELS:
+            noisy = ~good
+        noise = max(noise, misfit[noisy & (misfit > 100 * RELATIVE_MISFIT * height)].max(initial=0.0))
+        split = ~(good | noisy)
+        lefts.append(left[~split])
+        fitted.append(coefficients[~split])
+        middle = (left + width / 2)[split]
+        left, right = np.append(left[split], middle), np.append(middle, right[split])
+        parent_misfit = np.tile(misfit[split], 2)
+    starts = np.concatenate(lefts)
+    order = np.argsort(starts)
+    return Panels(np.append(starts[order], edges[-1]), np.concatenate(fitted)[order], noise)

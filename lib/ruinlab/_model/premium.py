@@ -1,0 +1,47 @@
+"""Call a user's premium rule a(z), vectorised or not, and check what it returns."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ruinlab._model.checks import Floats
+
+
+def evaluate_rule(rule: Callable[[Any], Any], levels: Floats) -> Floats:
+    """a(z) at each of `levels`, in their shape."""
+    flat = levels.ravel()
+    with np.errstate(all="ignore"):  # np.where evaluates the branch that it does not take
+        rates = _on_array(rule, flat)
+        if rates is None:
+            rates = np.array([_on_number(rule, level) for level in flat.tolist()], dtype=float)
+    bad = np.flatnonzero(~np.isfinite(rates))
+    if bad.size:
+        raise ValueError(
+            f"premium returned {rates[bad[0]]} at reserve {flat[bad[0]]:g}: it must be finite at every reserve"
+        )
+    return rates.reshape(levels.shape)
+
+
+def _on_array(rule: Callable[[Any], Any], levels: Floats) -> Floats | None:
+    # The extra entry stops a rule written for numbers from accepting an array of length 1.
+    padded = np.append(levels, levels[:1])
+    try:
+        rates = np.asarray(rule(padded))
+    except Exception:  # a real fault shows again, with its reserve, in the calls one by one
+        return None
+    if rates.shape != padded.shape or rates.dtype.kind not in "iuf":
+        return None
+    return rates[: levels.size].astype(float)
+
+
+def _on_number(rule: Callable[[Any], Any], level: float) -> float:
+    try:
+        rate = rule(level)
+    except Exception as fault:
+        raise ValueError(f"premium failed at reserve {level:g}: {type(fault).__name__}: {fault}") from fault
+    if isinstance(rate, float):
+        return rate
+    if np.ndim(rate) or np.asarray(rate).dtype.kind not in "iufb":
+        raise TypeError(f"premium must return one real number, but at reserve {level:g} it returned {rate!r}")
+    return float(rate)
