@@ -1,0 +1,204 @@
+"""The `Simulation` method object (chapter 4)."""
+
+import warnings
+from concurrent.futures import Executor
+from dataclasses import KW_ONLY, dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ruinlab._laws.fbm import as_generator, whole_number
+from ruinlab._model.checks import Floats, real_number
+from ruinlab._model.estimate import AccuracyWarning, Estimate, Tolerance
+from ruinlab._model.risk_model import RiskModel, check_model
+from ruinlab._solvers.simulation import effort
+from ruinlab._solvers.simulation.batches import Runner
+from ruinlab._solvers.simulation.design import design
+from ruinlab._solvers.simulation.dynamics import dynamics_of
+from ruinlab._solvers.simulation.experiments import Counting, Weighting
+from ruinlab._solvers.simulation.fractional import COARSEST
+from ruinlab._solvers.simulation.grid import MOST_STEPS
+from ruinlab._solvers.simulation.quantile import least_reserves
+from ruinlab._solvers.simulation.records import Outcomes, Recorder
+
+RECORDED_STEPS = 512
+DRAWN_PATHS = 10
+MOST_OUTCOMES = 30_000_000  # 720 MB
+MOST_DRAWN_POINTS = 5_000_000  # about 700 MB while they are sorted into paths
+
+
+@dataclass(frozen=True, eq=False)
+class Simulation:
+    """Estimate ruin from random paths. It serves every model up to a finite horizon.
+
+    Paths are exact, except with fractional noise, or with noise and a premium rule together. These need a
+    time grid, whose bias is estimated and added to the 95% half-width in ``error``.
+
+    Parameters
+    ----------
+    paths : int, optional
+        The number of paths. By default, enough for an error of 0.005 or better.
+    rng : int or numpy.random.Generator, optional
+        A seed gives the same answer on every call, whatever the workers or executor. A generator moves on.
+    steps : int, optional
+        Steps up to the horizon where a grid is needed, rounded up to a multiple of 16. By default the grid
+        is refined until its bias is small.
+    importance_sampling : bool, optional
+        Whether to tilt the paths towards ruin and weight them. This needs light tails, a constant premium
+        and no noise but Brownian, and reaches an infinite horizon too. By default it is used for rare ruin.
+    workers : int, optional
+        The number of threads. By default, one for each core.
+    executor : concurrent.futures.Executor, optional
+        Runs the batches in place of those threads: a process pool, or a Dask client's ``get_executor()``.
+    progress : bool, optional
+        Whether to show a progress bar. By default long runs do, unless a tool is running the notebook.
+
+    Examples
+    --------
+    >>> import ruinlab as rl
+    >>> from scipy import stats
+    >>> model = rl.RiskModel(1.1, [rl.Peril(1, stats.expon())])
+    >>> psi = rl.ruin_probability(model, 5, 10, method=rl.Simulation(100_000, rng=1))
+    >>> round(psi.value, 2), round(psi.error, 3)
+    (0.19, 0.002)
+    """
+
+    paths: int | None = None
+    rng: int | np.random.Generator | np.random.SeedSequence | None = None
+    _: KW_ONLY
+    steps: int | None = None
+    importance_sampling: bool | None = None
+    workers: int | None = None
+    executor: Executor | None = None
+    progress: bool | None = None
+
+    def __post_init__(self) -> None:
+        for name in ("paths", "steps", "workers"):
+            if getattr(self, name) is not None:
+                object.__setattr__(self, name, whole_number(name, getattr(self, name)))
+        for name in ("importance_sampling", "progress"):
+            if (switch := getattr(self, name)) is not None:
+                if not isinstance(switch, bool | np.bool_):
+                    raise TypeError(f"{name} must be True, False or None, not {switch!r}")
+                object.__setattr__(self, name, bool(switch))
+        if self.steps and self.steps > MOST_STEPS:
+            raise ValueError(f"steps is {self.steps:,}, above the limit of {MOST_STEPS:,}")
+        if self.executor is not None and not isinstance(self.executor, Executor):
+            raise TypeError(
+                f"executor must be a concurrent.futures.Executor, not {type(self.executor).__name__}; "
+                "for a Dask client, pass client.get_executor()"
+            )
+        as_generator(self.rng)
+
+    def outcomes(self, model: RiskModel, reserve: float, horizon: float) -> Outcomes:
+        """Simulate when and how each path is ruined, and where it ends.
+
+        Paths (40,000 by default) are never tilted. They go on after ruin, and below zero a premium rule
+        keeps its value at zero. Where a grid is needed (512 steps by default), its bias is not corrected:
+        with fractional noise, ruin between grid points is missed.
+
+        Returns
+        -------
+        time, deficit, surplus : numpy.ndarray
+            A named tuple of arrays with an entry for each path: the time of ruin (inf if there is none by
+            the horizon), how far below zero the surplus then is (NaN if none), and the final surplus.
+        """
+        paths = self.paths or effort.ENOUGH_PATHS
+        if paths > MOST_OUTCOMES:
+            raise ValueError(f"paths is {paths:,}, above the limit of {MOST_OUTCOMES:,} for outcomes")
+        recorder, plan = self._recorder(model, reserve, horizon, paths, drawn=False)
+        table, done = np.empty((3, paths)), 0
+        with self._runner() as runner:
+            for batch in runner.map(recorder.outcomes, paths, plan.batch):
+                table[:, done : (done := done + batch.shape[1])] = batch
+        return Outcomes(*table)
+
+    def trajectories(self, model: RiskModel, reserve: float, horizon: float) -> list[tuple[Floats, Floats]]:
+        """Simulate whole paths to plot (10 by default). As in `outcomes`, they go on after ruin.
+
+        Returns
+        -------
+        list of (times, surplus)
+            A pair of arrays for each path. The time of a claim appears twice, with the surplus before and
+            after it. Noise or a premium rule adds about `steps` points (512 by default) between claims.
+        """
+        paths = self.paths or DRAWN_PATHS
+        recorder, plan = self._recorder(model, reserve, horizon, paths, drawn=True)
+        if paths * plan.points > MOST_DRAWN_POINTS:
+            raise ValueError(
+                f"the trajectories would hold about {paths * plan.points:.3g} claims and steps, above the "
+                f"limit of {MOST_DRAWN_POINTS:,}: ask for fewer paths, or use outcomes"
+            )
+        with self._runner() as runner:
+            return [path for batch in runner.map(recorder.trajectories, paths, plan.batch) for path in batch]
+
+    def _solve(self, model: RiskModel, reserve: Floats, horizon: Floats, tolerance: Tolerance) -> Estimate:
+        value, error = np.ones(reserve.size), np.zeros(reserve.size)
+        # Noise takes a reserve of zero below zero at once, which no grid would see.
+        open_ = np.flatnonzero((reserve > 0) | (model._sigma == 0))
+        if not open_.size:
+            return Estimate(value, error, "simulation")
+        assignments = design(model, reserve[open_], horizon[open_], self._steps, self.importance_sampling)
+        work = (self.paths or effort.ENOUGH_PATHS) * sum(experiment.work for _, experiment in assignments)
+        for _, experiment in assignments:
+            effort.check_size(experiment.dynamics, experiment.points, work, self.executor is not None)
+        with self._runner() as runner:
+            for questions, experiment in assignments:
+                reading = effort.measure(experiment, runner, self.paths, bool(self.steps), tolerance)
+                value[open_[questions]], error[open_[questions]] = (
+                    reading.value,
+                    reading.spread + reading.bias,
+                )
+        if self.paths is None and (error > np.maximum(effort.DEFAULT_ERROR, tolerance.allowed(value))).any():
+            message = (
+                f"the simulation's error is {error.max():.2g}, above its default of {effort.DEFAULT_ERROR}: "
+                "the time grid is too coarse for this noise. Simulation(paths, steps=...) can go further"
+            )
+            warnings.warn(message, AccuracyWarning, stacklevel=3)
+        tilted = any(isinstance(experiment, Weighting) for _, experiment in assignments)
+        return Estimate(value, error, "simulation" + " with importance sampling" * tilted)
+
+    def _least_reserves(
+        self, model: RiskModel, horizon: ArrayLike, probability: ArrayLike
+    ) -> tuple[Floats, Floats]:
+        """The least reserves, and their errors, for a constant premium. The arguments broadcast."""
+        if callable(model.premium):
+            raise ValueError("premium must be a number for capital to be read off simulated paths")
+        horizons, chances = np.broadcast_arrays(np.asarray(horizon, float), np.asarray(probability, float))
+        if not np.isfinite(horizons).all():
+            raise ValueError(
+                "simulation cannot find the capital for an infinite horizon: ask for a finite one"
+            )
+        value, error = np.zeros(horizons.shape), np.zeros(horizons.shape)
+        with self._runner() as runner:
+            for time in np.unique(horizons[horizons > 0]):
+                asked, dynamics = horizons == time, dynamics_of(model, 0.0, time)
+                value[asked], error[asked] = least_reserves(
+                    dynamics, time, chances[asked], runner, self.paths, self._steps
+                )
+        return value, error
+
+    @property
+    def _steps(self) -> int | None:
+        return self.steps and -(-self.steps // COARSEST) * COARSEST
+
+    def _runner(self) -> Runner:
+        if isinstance(self.rng, np.random.SeedSequence):
+            seed = self.rng
+        else:
+            seed = np.random.SeedSequence(as_generator(self.rng).integers(2**63, size=2).tolist())
+        return Runner(seed, self.workers, self.executor, self.progress)
+
+    def _recorder(
+        self, model: RiskModel, reserve: float, horizon: float, paths: int, drawn: bool
+    ) -> tuple[Recorder, Counting]:
+        check_model(model)
+        reserve, horizon = real_number("reserve", reserve, 0), real_number("horizon", horizon)
+        if horizon <= 0:
+            raise ValueError(f"horizon must be positive, not {horizon}")
+        dynamics = dynamics_of(model, reserve, horizon)
+        gridded = dynamics.needs_grid or (drawn and (dynamics.sigma > 0 or dynamics.flow is not None))
+        steps = (self._steps or RECORDED_STEPS) if gridded else 0
+        plan = Counting(dynamics, np.array([reserve]), np.array([horizon]), steps)
+        effort.check_size(dynamics, plan.points, paths * plan.work, self.executor is not None)
+        return Recorder(dynamics, reserve, horizon, steps), plan
