@@ -45,7 +45,7 @@ class Estimate:
     Examples
     --------
     >>> print(Estimate(0.190566840, 3e-6, "collocation"))
-    0.19057 ± 3e-06
+    0.19057 ± 7e-06
     """
 
     value: Any
@@ -83,8 +83,6 @@ def _supported_digits(value: float, error: float) -> str:
     if not math.isfinite(error):
         return f"? ± {error}"
     place = math.ceil(math.log10(2 * error))
-    unit = 10.0 ** math.floor(math.log10(error))
-    bound = math.ceil(error / unit - 1e-9) * unit if unit else error
     rounded = round(float(value), -place)
     if rounded == 0 or abs(value) < 10.0**place:
         # No digit is certain, so a range says more than a rounded value would.
@@ -93,4 +91,6 @@ def _supported_digits(value: float, error: float) -> str:
         return f"{low:.2g} to {high:.2g}"
     digits = min(math.floor(math.log10(abs(rounded))) - place + 1, DOUBLE_DIGITS)
     shown = f"{rounded:#.{digits}g}".replace(".e", "e").rstrip(".")
-    return f"{shown} ± {bound:.1g}"
+    spread = error + abs(float(shown) - value)  # the printed interval must hold the true value too
+    unit = 10.0 ** math.floor(math.log10(spread))
+    return f"{shown} ± {math.ceil(spread / unit - 1e-9) * unit if unit else spread:.1g}"

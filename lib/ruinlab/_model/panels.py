@@ -16,6 +16,7 @@ Complexes = NDArray[np.complex128]
 TERMS = 16  # Legendre coefficients on each panel
 RELATIVE_MISFIT = 1e-14  # just above the rounding of a good survival function
 LOUDEST_NOISE = 1e-6  # a larger misfit is a feature of the law, never SciPy's rounding or quadrature
+SLIVER = 1e-3  # a misfit on a panel narrower than this share of a typical size counts by its area
 MOST_PANELS = 20_000
 TAYLOR_RADIUS, TAYLOR_TERMS = 2.0, 25  # 2^25 / 25! is below rounding
 CHUNK = 2**15  # pairs of a panel and an argument held at once; small enough to stay in the cache
@@ -127,7 +128,8 @@ def fit_panels(tail: Callable[[Floats], Floats], edges: Floats, scale: float) ->
         noisy = stalled & np.roll(stalled, left.size // 2) & ~good
         if sum(map(len, lefts)) + left.size > MOST_PANELS:
             noisy = ~good
-        noise = max(noise, misfit[noisy & (misfit > 100 * RELATIVE_MISFIT * height)].max(initial=0.0))
+        felt = misfit * np.minimum(1, width / (SLIVER * scale))
+        noise = max(noise, felt[noisy & (misfit > 100 * RELATIVE_MISFIT * height)].max(initial=0.0))
         split = ~(good | noisy)
         lefts.append(left[~split])
         fitted.append(coefficients[~split])

@@ -1,0 +1,146 @@
+"""Ruin with a constant premium, by inverting its Laplace transform in the reserve and the horizon.
+
+`ruin_transform` states the transform and `bromwich` the series. This module chooses the contours and the
+number of terms until the error meets the tolerance. Its cost hardly depends on the number of claims.
+"""
+
+import math
+from collections.abc import Iterator
+from functools import cache
+
+import numpy as np
+
+from ruinlab._model.checks import Floats
+from ruinlab._model.estimate import Estimate, Tolerance
+from ruinlab._model.exponent import jump_mean
+from ruinlab._model.jumps import jump_measure
+from ruinlab._model.risk_model import RiskModel
+from ruinlab._solvers.bromwich import Axis, Contour, split_into_bands
+from ruinlab._solvers.inversion_sums import TimeSeries, sum_at_zero_reserve, sum_block
+from ruinlab._solvers.ripple import Ripple
+from ruinlab._solvers.ruin_transform import EPSILON, RuinTransform
+
+NAME = "Laplace inversion"
+# Each is tried on the points whose aliasing or rounding was too large with the one before.
+CONTOURS = (Contour(24, 3.5, 22), Contour(34, 8, 32), Contour(42, 20, 36))
+QUICK_RTOL = 1e-7  # tighter requests skip the first contour
+WIDEST_BAND = 3.0  # near e, the ratio that needs the fewest terms in all to cover a wide range
+MOST_DISTINCT = 256  # reserves or horizons in a block
+MOST_TERMS, MOST_PAIRS, MOST_WAVES = 2**17, 2**24, 2**22  # bound a block's time and memory
+NOISE_REACH = 15.0  # standard deviations; Brownian motion passes them with probability 1e-50
+
+
+def solve(model: RiskModel, reserve: Floats, horizon: Floats, tolerance: Tolerance) -> Estimate:
+    """The horizons are all finite or all infinite. Without noise, the premium must not be negative."""
+    premium, sigma, ultimate = model._constant_premium, model._sigma, bool(np.isinf(horizon[0]))
+    span = 0.0 if ultimate else horizon.max()
+    # A claim above the highest reserve within reach ruins whatever its size, so sizes can be capped.
+    reach = reserve.max() + max(premium, 0) * span + NOISE_REACH * sigma * math.sqrt(span)
+    cap = max([2 * reach, *(4 * peril._law.scale for peril in model._active)])
+    claims = jump_measure(model, 1, cap)
+    value, error = _Inversion(RuinTransform(premium, sigma**2 / 2, claims), reserve, horizon, tolerance).run()
+    sensitivity = np.abs(value) * (1 - np.log(np.clip(value, 1e-300, 1)))
+    if not ultimate:
+        drift_rounding = 16 * EPSILON * sensitivity * np.sqrt(1 + claims.rate * horizon)
+        return Estimate(value, error + claims.noise * horizon + drift_rounding, NAME)
+    # Survival is proportional to the drift, and the cap changes nothing else below itself.
+    excess, excess_error = jump_mean(model, above=claims.largest) if claims.largest else (0.0, 0.0)
+    drift = premium - claims.mean
+    error += (excess_error + claims.noise * claims.largest + 16 * EPSILON * premium * sensitivity) / drift
+    return Estimate(value + (1 - value) * excess / drift, error, NAME)
+
+
+class _Inversion:
+    def __init__(self, ruin: RuinTransform, reserve: Floats, horizon: Floats, tolerance: Tolerance) -> None:
+        self.ruin, self.reserve, self.horizon, self.tolerance = ruin, reserve, horizon, tolerance
+        self.ultimate = bool(np.isinf(horizon[0]))
+        self.ripple = None if self.ultimate or ruin.premium <= 0 else Ripple(ruin.claims, ruin.half_variance)
+        self.value, self.error = np.zeros(reserve.size), np.full(reserve.size, np.inf)
+
+    def run(self) -> tuple[Floats, Floats]:
+        pending = np.arange(self.reserve.size)
+        for contour in CONTOURS[self.tolerance.rtol < QUICK_RTOL :]:
+            if pending.size:
+                pending = self._attempt(pending, contour)
+        return self.value, self.error
+
+    def _attempt(self, points: np.ndarray, contour: Contour) -> np.ndarray:
+        """Returns the points that a more careful contour could improve."""
+        ruin, reserve, horizon = self.ruin, self.reserve[points], self.horizon[points]
+        untilted = np.zeros(points.size), np.zeros(points.size)
+        tilt, growth = untilted if contour is CONTOURS[0] else ruin.tilts(reserve, horizon)
+        reserve_band, reserve_ranges = split_into_bands(reserve, WIDEST_BAND)
+        horizon_band, horizon_ranges = split_into_bands(horizon, WIDEST_BAND)
+
+        @cache
+        def reserve_axis(band: int, tilt: float) -> Axis | None:
+            low, high = reserve_ranges[band]
+            return Axis(low, high, -tilt, contour, ruin.claims.laplace) if high else None
+
+        @cache
+        def horizon_axis(band: int, growth: float) -> Axis | None:
+            return None if self.ultimate else Axis(*horizon_ranges[band], growth, contour, ruin.roots)
+
+        bound = np.exp((0 if self.ultimate else growth * horizon) - tilt * reserve)
+        aliasing = 3 * math.exp(-contour.damping) * bound
+        keys = (np.unique(tilt, return_inverse=True)[1] * len(reserve_ranges) + reserve_band) * len(
+            horizon_ranges
+        ) + horizon_band
+        order = np.argsort(keys, kind="stable")
+        improvable = np.zeros(points.size, dtype=bool)
+        for group in np.split(order, np.flatnonzero(np.diff(keys[order])) + 1):
+            one = group[0]
+            axes = reserve_axis(reserve_band[one], tilt[one]), horizon_axis(horizon_band[one], growth[one])
+            for block in _small_blocks(group, reserve, horizon):
+                improvable[block] = self._converge(points[block], *axes, aliasing[block])
+        return points[improvable]
+
+    def _converge(
+        self, points: np.ndarray, reserve_axis: Axis | None, horizon_axis: Axis | None, aliasing: Floats
+    ) -> np.ndarray:
+        """Lengthen whichever series is too short, for the points that still need it."""
+        terms = np.array([axis.least_terms if axis else 1 for axis in (reserve_axis, horizon_axis)])
+        improvable, live = np.zeros(points.size, dtype=bool), np.arange(points.size)
+        while live.size:
+            reserves, row = np.unique(self.reserve[points[live]], return_inverse=True)
+            horizons, column = np.unique(self.horizon[points[live]], return_inverse=True)
+            series = TimeSeries(self.ruin, horizon_axis, horizons, terms[1])
+            if reserve_axis:
+                sums = sum_block(self.ruin, reserve_axis, reserves, terms[0], series)
+            else:
+                sums = sum_at_zero_reserve(self.ruin, series)
+            value, slope, in_reserve, in_horizon, rounding = (table[row, column] for table in sums)
+            if self.ripple and horizon_axis:
+                premium = self.ruin.premium
+                limits = [horizon_axis.resolved_frequency(terms[1]) / premium]
+                limits += [reserve_axis.resolved_frequency(terms[0])] if reserve_axis else []
+                unseen = self.ripple.unseen_rise(horizons, min(limits))[column] * np.abs(slope) / premium
+                (in_horizon if limits[0] == min(limits) else in_reserve)[:] += unseen
+            floor = rounding + aliasing[live]
+            error = floor + in_reserve + in_horizon
+            # A longer series that reports more error has found something that the shorter one missed.
+            kept = (error < self.error[points[live]]) | (np.abs(value - self.value[points[live]]) > error)
+            self.value[points[live[kept]]], self.error[points[live[kept]]] = value[kept], error[kept]
+            allowed = self.tolerance.allowed(value) * 0.9
+            improvable[live] = (error > allowed) & (floor > allowed / 3) & (floor > error / 10)
+            too_short = np.array([in_reserve, in_horizon]) > np.maximum(allowed / 3, floor)
+            too_short &= error > allowed
+            live = live[too_short.any(axis=0)]
+            terms = terms * (1 + too_short.any(axis=1))
+            if terms.max() > MOST_TERMS or terms.prod() > MOST_PAIRS:
+                break
+            if terms @ [reserves.size, horizons.size] > MOST_WAVES:
+                break
+        return improvable
+
+
+def _small_blocks(group: np.ndarray, reserve: Floats, horizon: Floats) -> Iterator[np.ndarray]:
+    """Halve `group` until each part has few enough distinct reserves and horizons."""
+    distinct = [np.unique(reserve[group]), np.unique(horizon[group])]
+    longer = int(distinct[1].size > distinct[0].size)
+    if distinct[longer].size <= MOST_DISTINCT:
+        yield group
+        return
+    lower = (reserve, horizon)[longer][group] < distinct[longer][distinct[longer].size // 2]
+    yield from _small_blocks(group[lower], reserve, horizon)
+    yield from _small_blocks(group[~lower], reserve, horizon)
