@@ -6,16 +6,23 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
+from myst_nb.core.execute.inline import ModifiedNotebookClient
 from sphinx.application import Sphinx
 from sphinx.config import Config
 
+from ruinlab._notebooks.running import own_kernel
 from ruinlab._site.citations import register_citation_style
+from ruinlab._site.downloads import offer_notebook
+from ruinlab._site.touches import plain_exercise_titles, unwrap_tagged_equations
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
     register_citation_style()
     app.connect("config-inited", _add_static_folder)
     app.connect("builder-inited", _quieten_kernels)
+    app.connect("doctree-resolved", plain_exercise_titles)
+    app.connect("doctree-resolved", unwrap_tagged_equations)
+    app.connect("html-page-context", offer_notebook)
     app.connect("html-page-context", _load_sliders)
     app.connect("build-finished", _copy_plotly)
     app.add_css_file("ruinlab.css", priority=900)
@@ -28,10 +35,12 @@ def _add_static_folder(app: Sphinx, config: Config) -> None:
 
 
 def _quieten_kernels(app: Sphinx) -> None:
-    """Anything on a kernel's standard error fails the build, so forestall two harmless messages."""
+    """Anything on a kernel's standard error fails the build, so forestall the harmless messages."""
     import matplotlib.font_manager  # noqa: F401  (builds the font cache on a new machine)
 
     os.environ["TQDM_DISABLE"] = "1"
+    # MyST-NB has no setting for how its kernels start.
+    ModifiedNotebookClient.create_kernel_manager = lambda client: own_kernel()
 
 
 def _load_sliders(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: object) -> None:

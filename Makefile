@@ -1,0 +1,73 @@
+# Every target sets up what it needs. docs/building.md describes them.
+
+# The first Python on the path that is new enough, unless PYTHON names one.
+PYTHON ?= $(shell for python in python3 python3.14 python3.13 python3.12 python3.11 python; do \
+	$$python -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && echo $$python && break; done)
+VENV ?= .venv
+BUILD_ROOT ?= .
+VERSIONS ?= --constraint constraints.txt
+
+BIN := $(VENV)/bin
+HTML := $(BUILD_ROOT)/_build/html
+INSTALL := $(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python
+INSTALLED := $(VENV)/.installed
+BUILT := $(HTML)/.built
+SOURCES := _config.yml _toc.yml $(shell find book lib -type f -not -path '*/__pycache__/*' -not -path '*/.*' -not -name '* *')
+
+.PHONY: book test lint lab pdf bench wheel pin newest clean
+
+book: $(BUILT)
+	@echo "The book is at $(HTML)/index.html"
+
+test: $(BUILT)
+	RUINLAB_HTML=$(HTML) $(BIN)/python -m pytest --numprocesses 2
+
+lint: $(INSTALLED)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+# Jupyter refuses to start as root unless told to, and in a container everyone is root.
+lab: $(INSTALLED)
+	test -f notebooks/index.ipynb || $(BIN)/ruinlab notebooks notebooks
+	$(BIN)/jupyter-lab --allow-root --ServerApp.root_dir=notebooks \
+		--LabApp.default_url=/lab/tree/index.ipynb $(LAB_OPTIONS)
+
+pdf: $(BUILT)
+	$(BIN)/python tools/make_pdf.py $(HTML) $(BUILD_ROOT)/_build/ruin-theory.pdf
+
+# stochastic asks for NumPy 1, but runs on NumPy 2.
+bench: $(INSTALLED)
+	-$(INSTALL) --no-deps stochastic
+	$(BIN)/python benchmarks/run.py
+
+wheel: $(INSTALLED)
+	$(BIN)/uv build --wheel --python $(BIN)/python
+
+pin: $(BIN)/uv
+	$(BIN)/uv pip compile --quiet --upgrade --universal --python-version 3.11 --all-extras \
+		--no-header --no-annotate pyproject.toml --output-file constraints.txt
+
+# Starts afresh each time, apart from the pinned environment and its book.
+newest:
+	rm -rf .venv-newest _build/newest
+	$(MAKE) test VENV=.venv-newest BUILD_ROOT=_build/newest VERSIONS=--upgrade
+
+clean:
+	rm -rf _build dist
+
+$(BIN)/uv:
+	@test -n "$(PYTHON)" || { echo "Python 3.11 or later is needed: install it, or pass PYTHON=/path/to/it"; exit 1; }
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check uv
+
+$(INSTALLED): pyproject.toml constraints.txt | $(BIN)/uv
+	$(INSTALL) $(VERSIONS) --editable ".[book,dev]"
+	@touch $@
+
+# From nothing, so that no old page or result survives. The stamp bears the time the build began.
+$(BUILT): $(INSTALLED) $(SOURCES)
+	rm -rf $(HTML) $(BUILD_ROOT)/_build/.doctrees $(BUILD_ROOT)/_build/jupyter_execute
+	@mkdir -p $(HTML) && touch $@.begun
+	$(BIN)/jupyter-book build . --path-output $(BUILD_ROOT) --all --warningiserror --nitpick --keep-going
+	@mv $@.begun $@

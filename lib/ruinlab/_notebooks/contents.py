@@ -1,0 +1,97 @@
+"""The book's pages, and the number or title that each label stands for, as Sphinx counts them."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from ruinlab._notebooks.blocks import Block, MarkupError, parse
+from ruinlab._notebooks.references import References
+
+NUMBERED_EQUATION = re.compile(r"\$\$[ \t]*\(([\w-]+)\)[ \t]*$", re.MULTILINE)
+
+
+@dataclass(frozen=True)
+class Page:
+    name: str  # as in _toc.yml
+    chapter: int | None
+    blocks: list[Block]
+
+    @property
+    def stem(self) -> str:
+        return self.name.rpartition("/")[2]
+
+    @property
+    def notebook(self) -> str:
+        return f"{self.stem}.ipynb"
+
+    @property
+    def title(self) -> str:
+        return next(block.body for block in self.blocks if block.kind == "heading")
+
+    @property
+    def has_live_text(self) -> bool:
+        """Whether the numbers in the prose must follow the reader's own data."""
+        return bool(self.blocks[0].options.get("ruinlab", {}).get("live_text"))
+
+
+@dataclass(frozen=True)
+class Target:
+    page: Page
+    kind: str  # Section, Figure, Exercise or Equation
+    number: str
+    title: str = ""
+
+
+class Contents:
+    def __init__(self, root: Path) -> None:
+        self.root = root
+        self.toc: dict[str, Any] = yaml.safe_load((root / "_toc.yml").read_text(encoding="utf-8"))
+        self.references = References(root / "book" / "references.bib")
+        self.pages = {page.name: page for page in self._read_pages()}
+        self._targets = {label: target for page in self.pages.values() for label, target in _targets(page)}
+
+    def target(self, label: str) -> Target:
+        if label not in self._targets:
+            raise MarkupError(f"no page has the label {label!r}")
+        return self._targets[label]
+
+    def _read_pages(self) -> Iterator[Page]:
+        yield self._read(self.toc["root"], None)
+        chapter = 0
+        for part in self.toc["parts"]:
+            numbered = bool(part.get("numbered"))
+            for entry in part["chapters"]:
+                chapter += numbered
+                yield self._read(entry["file"], chapter if numbered else None)
+
+    def _read(self, name: str, chapter: int | None) -> Page:
+        return Page(name, chapter, parse((self.root / f"{name}.md").read_text(encoding="utf-8")))
+
+
+def _targets(page: Page) -> Iterator[tuple[str, Target]]:
+    counts: Counter[str] = Counter()
+
+    def numbered(kind: str, title: str = "") -> Target:
+        counts[kind] += 1
+        return Target(
+            page, kind, f"{page.chapter}.{counts[kind]}" if page.chapter else str(counts[kind]), title
+        )
+
+    waiting = []
+    for block in page.blocks:
+        if block.kind == "label":
+            waiting.append(block.body)
+        elif block.kind == "heading":
+            yield from ((label, Target(page, "Section", str(page.chapter), block.body)) for label in waiting)
+            waiting = []
+        elif block.kind == "exercise":
+            yield block.options["label"], numbered("Exercise", block.argument)
+        elif block.figure:
+            yield block.figure["name"], numbered("Figure")
+        if block.kind in ("text", "admonition", "exercise"):
+            yield from ((label, numbered("Equation")) for label in NUMBERED_EQUATION.findall(block.body))

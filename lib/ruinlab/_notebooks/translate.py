@@ -1,0 +1,127 @@
+"""One page of the book as a notebook of plain Markdown and code cells."""
+
+import textwrap
+from collections.abc import Callable, Iterator
+
+from nbformat import NotebookNode, v4
+
+from ruinlab._notebooks import library
+from ruinlab._notebooks.blocks import Block, MarkupError
+from ruinlab._notebooks.contents import Contents, Page
+from ruinlab._notebooks.inline import InlineRewriter, Text
+from ruinlab._notebooks.numbers import live_cell
+
+KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
+FROZEN_NOTE = (
+    "*Numbers in the text come from the code as the book has it. If you change a cell, go by its output.*"
+)
+
+
+def translate(
+    contents: Contents,
+    page: Page,
+    *,
+    student: bool = False,
+    computed_cell: Callable[[Text], NotebookNode] = live_cell,
+) -> NotebookNode:
+    """The page as a notebook that has not run. ``computed_cell`` makes the cells that quote results."""
+    inline = InlineRewriter(contents, page)
+    blocks = _without_solutions(page.blocks) if student else page.blocks
+    try:
+        pieces = [piece for block in blocks for piece in _pieces(block, inline)]
+        if inline.cited:
+            pieces += [_heading("## References"), Text(contents.references.listing(sorted(inline.cited)))]
+    except MarkupError as error:
+        raise MarkupError(f"{page.name}.md: {error}") from None
+    if not page.has_live_text and any(isinstance(piece, Text) and piece.expressions for piece in pieces):
+        pieces.insert(1, Text(FROZEN_NOTE))
+    cells = []
+    for piece in _joined(pieces):
+        if isinstance(piece, Text):
+            cells.append(computed_cell(piece) if piece.expressions else v4.new_markdown_cell(piece.markdown))
+        else:
+            cells.append(piece)
+    for index, cell in enumerate(cells):
+        cell.id = f"cell-{index}"  # random by default, and two exports should be equal
+    return v4.new_notebook(cells=cells, metadata={"kernelspec": KERNEL, "language_info": {"name": "python"}})
+
+
+def _without_solutions(blocks: list[Block]) -> Iterator[Block]:
+    inside = False
+    for block in blocks:
+        inside = inside or block.kind == "solution-start"
+        if not inside:
+            yield block
+        elif block.kind == "solution-end":
+            inside = False
+            yield Block("code-cell", "")
+
+
+def _pieces(block: Block, inline: InlineRewriter) -> list[Text | NotebookNode]:
+    contents, chapter = inline.contents, inline.page.chapter
+    match block.kind:
+        case "front-matter" | "label" | "solution-end":
+            return []
+        case "text":
+            return [inline.rewrite(block.body)]
+        case "verbatim":
+            return [Text(block.body)]
+        case "heading":
+            number = f"{chapter}. " if chapter and block.argument == "#" else ""
+            return [_heading(f"{block.argument} {number}{inline.rewrite(block.body).markdown}")]
+        case "code-cell" if block.figure:
+            number = contents.target(block.figure["name"]).number
+            return [_code(block), inline.rewrite(f"**Figure {number}.** {block.figure['caption'].strip()}")]
+        case "code-cell":
+            return [_code(block)]
+        case "admonition":
+            box = inline.rewrite(f"**{block.argument}**\n\n{block.body}")
+            return [Text(textwrap.indent(box.markdown, "> ", lambda line: True), box.expressions)]
+        case "exercise":
+            number = contents.target(block.options["label"]).number
+            title = inline.rewrite(block.argument).markdown
+            return [_heading(f"### Exercise {number}. {title}"), inline.rewrite(block.body)]
+        case "solution-start":
+            heading = _heading(f"#### Solution to Exercise {contents.target(block.argument).number}")
+            heading.metadata["jp-MarkdownHeadingCollapsed"] = True
+            return [heading]
+        case "literalinclude":
+            return [Text(library.listing(block))]
+        case "eval-rst":
+            return [Text(library.documentation(block))]
+        case "bibliography":
+            return [Text(contents.references.listing(contents.references.keys()))]
+    raise MarkupError(f"the directive {{{block.kind}}} is not part of the book's markup")
+
+
+def _heading(markdown: str) -> NotebookNode:
+    """A cell to itself, since JupyterLab folds a section cell by cell."""
+    return v4.new_markdown_cell(markdown)
+
+
+def _code(block: Block) -> NotebookNode:
+    cell = v4.new_code_cell(block.body)
+    tags = block.options.get("tags", [])
+    if set(tags) - {"hide-input"}:
+        raise MarkupError(f"the only cell tag allowed is hide-input, not {tags}")
+    if tags:
+        cell.metadata.update(tags=tags, jupyter={"source_hidden": True})
+    if image := block.options.get("mystnb", {}).get("image"):
+        cell.metadata["mystnb"] = {"image": image}
+    return cell
+
+
+def _joined(pieces: list[Text | NotebookNode]) -> list[Text | NotebookNode]:
+    """Neighbouring paragraphs share a cell, if both or neither quote results."""
+    joined: list[Text | NotebookNode] = []
+    for piece in pieces:
+        last = joined[-1] if joined else None
+        if (
+            isinstance(piece, Text)
+            and isinstance(last, Text)
+            and bool(last.expressions) == bool(piece.expressions)
+        ):
+            joined[-1] = Text(f"{last.markdown}\n\n{piece.markdown}", last.expressions + piece.expressions)
+        else:
+            joined.append(piece)
+    return joined

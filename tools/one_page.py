@@ -1,0 +1,94 @@
+"""The built book gathered into one HTML document, with a title page and contents, for printing."""
+
+import html
+import posixpath
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+from urllib.parse import unquote, urlsplit
+
+import yaml
+from bs4 import BeautifulSoup, Tag
+
+TOOLS = Path(__file__).resolve().parent
+ONLY_FOR_SCREENS = "script, style, a.headerlink, summary, .toctree-wrapper"
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A line of the contents."""
+
+    level: str  # part, chapter or section
+    title: str
+    anchor: str
+
+
+def gather(site: Path) -> tuple[str, list[Entry]]:
+    config, toc = (
+        yaml.safe_load((TOOLS.parent / name).read_text(encoding="utf-8"))
+        for name in ("_config.yml", "_toc.yml")
+    )
+    entries, articles = [], []
+    start: dict[str, Any] = {"caption": "", "chapters": [{"file": toc["root"]}]}
+    for part in [start, *toc["parts"]]:
+        for position, chapter in enumerate(part["chapters"]):
+            article = _article(site, chapter["file"])
+            if position == 0 and part["caption"]:
+                entries.append(Entry("part", part["caption"], _anchor(chapter["file"])))
+            entries += _headings(article, chapter["file"])
+            articles.append(str(article))
+    static = (site / "_static").resolve().as_uri()
+    lines = [
+        f'<a class="{entry.level}" href="#{entry.anchor}"><span>{html.escape(entry.title)}</span><i></i></a>'
+        for entry in entries
+    ]
+    title, author = html.escape(config["title"]), html.escape(config["author"])
+    document = f"""<!doctype html>
+<html lang="en" data-theme="light"><head><meta charset="utf-8"><title>{title}</title>
+<link rel="stylesheet" href="{static}/pygments.css">
+<link rel="stylesheet" href="{(TOOLS / "print.css").as_uri()}">
+<script defer src="{static}/mathjax/tex-chtml.js"></script>
+</head><body>
+<header><h1>{title}</h1><p>{author}</p>
+<p class="note">Where the text speaks of a slider, this edition shows one of its positions.</p></header>
+<nav><h1>Contents</h1>{"".join(lines)}</nav>
+{"".join(articles)}
+</body></html>"""
+    return document, entries
+
+
+def _anchor(page: str, fragment: str = "") -> str:
+    """Identifiers repeat from page to page, so each takes its page's name."""
+    return re.sub(r"[^A-Za-z0-9]", "-", f"{posixpath.basename(page)}--{unquote(fragment)}")
+
+
+def _article(site: Path, page: str) -> Tag:
+    path = site / f"{page}.html"
+    article = BeautifulSoup(path.read_text(encoding="utf-8"), "html.parser").select("article.bd-article")[0]
+    for element in article.select(ONLY_FOR_SCREENS):
+        element.extract()
+    for folded in article.select("details"):
+        folded.name, folded["class"] = "div", "folded"
+    for element in article.select("[id]"):
+        element["id"] = _anchor(page, str(element["id"]))
+    article["id"] = _anchor(page)
+    for image in article.select("img:not([src^='data:'])"):
+        image["src"] = (path.parent / str(image["src"])).resolve().as_uri()
+    for link in article.select("a[href]"):
+        address = urlsplit(str(link["href"]))
+        if address.scheme:
+            continue
+        if address.path and not address.path.endswith(".html"):
+            link.unwrap()  # a download, which paper cannot offer
+        else:
+            link["href"] = "#" + _anchor(address.path.removesuffix(".html") or page, address.fragment)
+    return article
+
+
+def _headings(article: Tag, page: str) -> list[Entry]:
+    entries = [Entry("chapter", article.select("h1")[0].get_text(), _anchor(page))]
+    for number, heading in enumerate(article.select("h2")):
+        heading["id"] = _anchor(page, f"heading-{number}")
+        entries.append(Entry("section", heading.get_text(), str(heading["id"])))
+    return entries
