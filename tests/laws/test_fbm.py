@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 import ruinlab as rl
-from ruinlab._laws.fbm import _autocovariance, draw_fbm, fbm_filter
+from ruinlab._laws.fbm import _autocovariance, fbm_filter, fill_fbm
 
 
 def covariance(hurst, times):
@@ -14,15 +14,15 @@ def covariance(hurst, times):
 class UnitVectors:
     """Stands in for white noise, to expose the linear map from the noise to the path."""
 
-    def standard_normal(self, shape):
-        return np.eye(*shape)
+    def standard_normal(self, out):
+        return np.eye(*out.shape)
 
 
 @pytest.mark.parametrize("hurst", [1e-6, 0.05, 0.3, 0.5, 0.79, 0.99, 1 - 1e-9])
 @pytest.mark.parametrize("steps", [1, 2, 7, 64, 101])
 def test_the_covariance_is_exact(hurst, steps):
     deviations = fbm_filter(hurst, steps, 3.0)
-    linear_map = draw_fbm(deviations, steps, deviations.size, UnitVectors())
+    linear_map = fill_fbm(deviations, np.empty((deviations.size, steps + 1)), UnitVectors())
     exact = covariance(hurst, np.linspace(0, 3, steps + 1))
     np.testing.assert_allclose(linear_map.T @ linear_map, exact, atol=1e-12)
 

@@ -8,15 +8,19 @@ Wrapped round a circle, c has a non-negative Fourier transform for every 0 < H <
 filtered by the root of that transform therefore has exactly this covariance on half the circle.
 """
 
-from numbers import Integral, Real
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import fft
+
+from ruinlab._laws.sampling import Seed, cores, generator, root_seed, whole_number
+from ruinlab._model.checks import Floats, real_number
 
 MOST_VALUES = 250_000_000  # 2 GB of output
 MOST_STEPS = 2**24  # the transforms of one such path take about 1 GB
 BLOCK = 2**16  # values transformed at a time, so that they stay in the processor's cache
+TASK = 2**18  # values that one thread draws from one seed
 
 
 def sample_fbm(
@@ -24,8 +28,8 @@ def sample_fbm(
     steps: int,
     paths: int = 1,
     horizon: float = 1,
-    rng: int | np.random.Generator | np.random.SeedSequence | None = None,
-) -> NDArray[np.float64]:
+    rng: Seed = None,
+) -> Floats:
     """Draw exact paths of standard fractional Brownian motion.
 
     Parameters
@@ -56,8 +60,11 @@ def sample_fbm(
     >>> round(b[:, -1].var())  # 4 ** 1.5
     8
     """
-    hurst = _between("hurst", hurst, 1.0, "a number strictly between 0 and 1")
-    horizon = _between("horizon", horizon, np.inf, "a positive, finite number")
+    hurst, horizon = real_number("hurst", hurst), real_number("horizon", horizon)
+    if not 0 < hurst < 1:
+        raise ValueError(f"hurst must lie strictly between 0 and 1, not {hurst}")
+    if horizon <= 0:
+        raise ValueError(f"horizon must be positive, not {horizon}")
     steps, paths = whole_number("steps", steps), whole_number("paths", paths)
     if steps > MOST_STEPS:
         raise ValueError(f"steps is {steps:,}, above the limit of {MOST_STEPS:,}")
@@ -66,10 +73,20 @@ def sample_fbm(
             f"paths * (steps + 1) is {paths * (steps + 1):,}, above the limit of {MOST_VALUES:,} "
             "values; draw the paths in batches from one Generator"
         )
-    return draw_fbm(fbm_filter(hurst, steps, horizon), steps, paths, as_generator(rng))
+    deviations, values = fbm_filter(hurst, steps, horizon), np.empty((paths, steps + 1))
+    rows = max(1, TASK // steps)
+    tasks = np.split(values, range(rows, paths, rows))
+    generators = [generator(seed) for seed in root_seed(rng).spawn(len(tasks))]
+    threads = min(cores(), len(tasks), MOST_STEPS // steps)
+    if threads == 1:
+        list(map(partial(fill_fbm, deviations), tasks, generators))
+    else:
+        with ThreadPoolExecutor(threads) as pool:
+            list(pool.map(partial(fill_fbm, deviations), tasks, generators))
+    return values
 
 
-def fbm_filter(hurst: float, steps: int, horizon: float) -> NDArray[np.float64]:
+def fbm_filter(hurst: float, steps: int, horizon: float) -> Floats:
     """The standard deviations of the real and imaginary parts of the Fourier coefficients, in turn."""
     half = fft.next_fast_len(steps, real=True)
     # Rounding can leave an eigenvalue just below zero when H is next to 0 or 1.
@@ -78,51 +95,23 @@ def fbm_filter(hurst: float, steps: int, horizon: float) -> NDArray[np.float64]:
     return np.repeat(np.sqrt(eigenvalues / (4 * half)) * (horizon / steps) ** hurst, 2)
 
 
-def draw_fbm(
-    deviations: NDArray[np.float64], steps: int, paths: int, rng: np.random.Generator
-) -> NDArray[np.float64]:
-    """Paths from the output of `fbm_filter`."""
-    values = np.zeros((paths, steps + 1))
-    rows = max(1, BLOCK // deviations.size)
-    for first in range(0, paths, rows):
-        block = values[first : first + rows, 1:]
-        white = rng.standard_normal((len(block), deviations.size))
+def fill_fbm(deviations: Floats, values: Floats, rng: np.random.Generator) -> Floats:
+    """Fill each row of `values` with a path, given the output of `fbm_filter`."""
+    paths, points = values.shape
+    values[:, 0] = 0
+    buffer = np.empty((min(paths, max(1, BLOCK // deviations.size)), deviations.size))
+    for first in range(0, paths, len(buffer)):
+        block = values[first : first + len(buffer), 1:]
+        white = rng.standard_normal(out=buffer[: len(block)])
         white *= deviations
-        increments = fft.irfft(white.view(np.complex128), norm="forward", overwrite_x=True)
-        np.cumsum(increments[:, :steps], axis=1, out=block)
+        increments = fft.irfft(white.view(np.complex128), norm="forward")
+        np.cumsum(increments[:, : points - 1], axis=1, out=block)
     return values
 
 
-def _autocovariance(hurst: float, lags: int) -> NDArray[np.float64]:
+def _autocovariance(hurst: float, lags: int) -> Floats:
     """c(0), ..., c(lags), rearranged because the second difference cancels at long lags."""
     k = np.arange(2.0, lags + 1)
     angle = 2 * hurst * np.arctanh(1 / k)
     bracket = np.expm1(hurst * np.log1p(-1 / k**2)) * np.cosh(angle) + 2 * np.sinh(angle / 2) ** 2
     return np.concatenate([[1, 2 ** (2 * hurst - 1) - 1], k ** (2 * hurst) * bracket])
-
-
-def as_generator(rng: int | np.random.Generator | np.random.SeedSequence | None) -> np.random.Generator:
-    """`numpy.random.default_rng`, with an error that names the argument."""
-    try:
-        return np.random.default_rng(rng)
-    except (TypeError, ValueError) as error:
-        message = f"rng must be a non-negative integer, a numpy.random.Generator or None, not {rng!r}"
-        raise type(error)(message) from None
-
-
-def whole_number(name: str, value: object) -> int:
-    """`value` as a positive int. A float such as 1e5 is accepted."""
-    message = f"{name} must be a whole number, at least 1, not {value!r}"
-    if isinstance(value, bool) or not isinstance(value, Real):
-        raise TypeError(message)
-    if value < 1 or not (isinstance(value, Integral) or float(value).is_integer()):
-        raise ValueError(message)
-    return int(float(value))
-
-
-def _between(name: str, value: object, upper: float, allowed: str) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real):
-        raise TypeError(f"{name} must be {allowed}, not {value!r}")
-    if not 0 < float(value) < upper:
-        raise ValueError(f"{name} must be {allowed}, not {value!r}")
-    return float(value)

@@ -4,7 +4,6 @@ Each batch has its own seed, which depends only on its place in the run, and res
 order. So the answer does not depend on who ran which batch.
 """
 
-import os
 import sys
 from collections import deque
 from collections.abc import Callable, Iterator
@@ -15,14 +14,12 @@ from typing import TypeVar
 import numpy as np
 from tqdm import tqdm
 
+from ruinlab._laws.sampling import cores
+
 Result = TypeVar("Result")
 
 PATIENCE = 2.0  # seconds before a progress bar appears
 EXECUTOR_QUEUE = 256  # batches handed at a time to an executor whose size we are not told
-
-
-def generator(seed: np.random.SeedSequence) -> np.random.Generator:
-    return np.random.Generator(np.random.SFC64(seed))  # the fastest of NumPy's generators
 
 
 class Runner(ExitStack):
@@ -37,10 +34,13 @@ class Runner(ExitStack):
     ) -> None:
         super().__init__()
         self.seed, self.executor, self.runs = seed, executor, 0
-        threads = workers or _cores()
+        threads = workers or cores()
         self.queue = EXECUTOR_QUEUE if executor and not workers else 2 * threads
         if executor is None and threads > 1:
             self.executor = self.enter_context(ThreadPoolExecutor(threads))
+        # Once it has freed a block this large, glibc keeps smaller ones for reuse instead of returning them
+        # to the system. Without that, page faults take a third of the time.
+        np.empty(2**21)
         self.bar = None
         if progress or (progress is None and sys.stderr is not None and not _unattended_notebook()):
             delay = 0 if progress else PATIENCE
@@ -57,7 +57,7 @@ class Runner(ExitStack):
         pending: deque[tuple[Future[Result], int]] = deque()
         try:
             for index, first in enumerate(range(0, paths, batch)):
-                key = (*self.seed.spawn_key, self.runs, index)
+                key = (self.runs, index)
                 seed = np.random.SeedSequence(self.seed.entropy, spawn_key=key)
                 size = min(batch, paths - first)
                 if self.executor is None:
@@ -75,10 +75,6 @@ class Runner(ExitStack):
         if self.bar is not None:
             self.bar.update(paths)
         return result
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _unattended_notebook() -> bool:

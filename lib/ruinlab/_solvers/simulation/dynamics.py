@@ -74,7 +74,7 @@ class Dynamics:
         if not self.sources:
             return np.full(shape, np.inf)
         gaps = rng.standard_exponential(shape)
-        gaps /= self.rate
+        gaps *= 1 / self.rate
         return gaps
 
     def jumps(self, rng: np.random.Generator, *shape: int) -> Floats:

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ruinlab._laws.sampling import generator
 from ruinlab._model.checks import Floats
-from ruinlab._solvers.simulation.batches import generator
 from ruinlab._solvers.simulation.dynamics import Dynamics
 from ruinlab._solvers.simulation.fractional import extrapolated_depths
 from ruinlab._solvers.simulation.grid import bias_factor, too_coarse
@@ -16,7 +16,8 @@ from ruinlab._solvers.simulation.legs import first_passages
 from ruinlab._solvers.simulation.tilt import log_bound
 from ruinlab._solvers.simulation.walks import constant_walk, ruled_walk
 
-BATCH = 4096  # paths
+BATCH = 8192  # paths
+BATCH_WORK = 2**22  # a tenth of a second, so that long paths still spread over the workers
 BATCH_POINTS = 2**19  # grid points and claims that a batch with fractional noise may hold
 RULE_COST = 4  # a step under a premium rule takes about this many times as long as a plain one
 
@@ -51,9 +52,11 @@ class Counting:
 
     @property
     def batch(self) -> int:
-        if not self.dynamics.fractional:
+        if self.dynamics.fractional:
+            return int(np.clip(BATCH_POINTS // self.points, 1, BATCH))
+        if self.dynamics.flow:  # advanced a point at a time, so it needs many paths to be fast
             return BATCH
-        return int(np.clip(BATCH_POINTS // self.points, 1, BATCH))
+        return int(np.clip(BATCH_WORK // self.points, 16, BATCH))
 
     def depths(self, seed: np.random.SeedSequence, paths: int, reserve: float) -> Iterator[Floats]:
         """The deepest losses by each horizon in turn. A grid adds a second row, for a coarser grid."""
@@ -113,7 +116,7 @@ class Weighting:
     kappa: float
     climb: float  # the time that a tilted path usually takes to pass the largest reserve
     steps = 0
-    batch = BATCH // 2
+    batch = 2048
 
     @property
     def points(self) -> float:

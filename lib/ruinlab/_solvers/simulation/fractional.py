@@ -15,7 +15,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ruinlab._laws.fbm import draw_fbm, fbm_filter
+from ruinlab._laws.fbm import fbm_filter, fill_fbm
 from ruinlab._model.checks import Floats
 from ruinlab._solvers.simulation.dynamics import Dynamics
 from ruinlab._solvers.simulation.legs import Legs
@@ -49,7 +49,9 @@ class Scenery:
 def draw_scenery(
     dynamics: Dynamics, rng: np.random.Generator, paths: int, horizon: float, steps: int
 ) -> Scenery:
-    noise = draw_fbm(dynamics.sigma * _filter(dynamics.hurst, steps, horizon), steps, paths, rng)
+    noise = fill_fbm(
+        dynamics.sigma * _filter(dynamics.hurst, steps, horizon), np.empty((paths, steps + 1)), rng
+    )
     counts = rng.poisson(dynamics.rate * horizon, paths)
     real = np.arange(counts.max() + 1) < counts[:, None]
     times, sizes = np.full(real.shape, horizon), np.zeros(real.shape)

@@ -5,7 +5,7 @@ Given its two ends, Brownian motion within a leg is a bridge, whose highest poin
 passing a level both have known laws. So nothing is missed between the points that are drawn.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +14,7 @@ from ruinlab._model.checks import Floats
 from ruinlab._solvers.simulation.dynamics import Dynamics, Indices
 
 
-@dataclass(frozen=True)
+@dataclass
 class Legs:
     """Successive legs (rows) of some paths (columns)."""
 
@@ -25,16 +25,15 @@ class Legs:
     moves: Floats  # the change in the loss during each leg, before its jump
     peaks: Floats | None  # the highest loss before each jump; None if losses fall between jumps
     excess: Floats | None = None  # under a tilt: each jump's score less its size
+    deepest: Floats = field(init=False)  # the highest loss of each path
+
+    def __post_init__(self) -> None:
+        self.deepest = self.crests.max(axis=0)
 
     @property
     def crests(self) -> Floats:
         """The highest loss in each leg, jump included."""
         return self.losses[1:] if self.peaks is None else np.maximum(self.losses[1:], self.peaks)
-
-    @property
-    def deepest(self) -> Floats:
-        """The highest loss of each path."""
-        return self.crests.max(axis=0)
 
     @property
     def times(self) -> Floats:
@@ -63,7 +62,7 @@ def first_passages(
 ) -> Passages:
     """Where `legs` first rise above the sorted `levels`. `passed` counts them by path, and is updated."""
     crests, before = legs.crests, passed[legs.paths]
-    columns = np.flatnonzero(crests.max(axis=0) > np.append(levels, np.inf)[before])
+    columns = np.flatnonzero(legs.deepest > np.append(levels, np.inf)[before])
     counts = np.maximum.accumulate(np.vstack([before[columns], np.searchsorted(levels, crests[:, columns])]))
     passed[legs.paths[columns]] = counts[-1]
     new = np.diff(counts, axis=0)

@@ -7,7 +7,7 @@ from dataclasses import KW_ONLY, dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ruinlab._laws.fbm import as_generator, whole_number
+from ruinlab._laws.sampling import Seed, root_seed, whole_number
 from ruinlab._model.checks import Floats, real_number
 from ruinlab._model.estimate import AccuracyWarning, Estimate, Tolerance
 from ruinlab._model.risk_model import RiskModel, check_model
@@ -64,7 +64,7 @@ class Simulation:
     """
 
     paths: int | None = None
-    rng: int | np.random.Generator | np.random.SeedSequence | None = None
+    rng: Seed = None
     _: KW_ONLY
     steps: int | None = None
     importance_sampling: bool | None = None
@@ -88,7 +88,8 @@ class Simulation:
                 f"executor must be a concurrent.futures.Executor, not {type(self.executor).__name__}; "
                 "for a Dask client, pass client.get_executor()"
             )
-        as_generator(self.rng)
+        if not isinstance(self.rng, np.random.Generator):
+            root_seed(self.rng)
 
     def outcomes(self, model: RiskModel, reserve: float, horizon: float) -> Outcomes:
         """Simulate when and how each path is ruined, and where it ends.
@@ -183,11 +184,7 @@ class Simulation:
         return self.steps and -(-self.steps // COARSEST) * COARSEST
 
     def _runner(self) -> Runner:
-        if isinstance(self.rng, np.random.SeedSequence):
-            seed = self.rng
-        else:
-            seed = np.random.SeedSequence(as_generator(self.rng).integers(2**63, size=2).tolist())
-        return Runner(seed, self.workers, self.executor, self.progress)
+        return Runner(root_seed(self.rng), self.workers, self.executor, self.progress)
 
     def _recorder(
         self, model: RiskModel, reserve: float, horizon: float, paths: int, drawn: bool

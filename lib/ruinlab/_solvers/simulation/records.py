@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ruinlab._laws.sampling import generator
 from ruinlab._model.checks import Floats
-from ruinlab._solvers.simulation.batches import generator
 from ruinlab._solvers.simulation.dynamics import Dynamics
 from ruinlab._solvers.simulation.fractional import draw_scenery, fractional_legs
 from ruinlab._solvers.simulation.legs import Legs, first_passages

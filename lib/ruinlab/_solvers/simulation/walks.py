@@ -8,10 +8,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from ruinlab._model.checks import Floats
-from ruinlab._solvers.simulation.dynamics import Dynamics
+from ruinlab._solvers.simulation.dynamics import Dynamics, Indices
 from ruinlab._solvers.simulation.legs import Legs, bridge_peak
 
-BLOCK = 2**16  # legs drawn at a time: enough to hide Python's overhead, few enough to stay in the cache
+BLOCK = 2**17  # legs drawn at a time: enough to hide Python's overhead, few enough to stay in the cache
 
 
 def constant_walk(
@@ -32,7 +32,7 @@ def constant_walk(
         left = duration - clock
         expected = (dynamics.rate + 1 / longest) * left.mean() if dynamics.rate or longest < np.inf else 0
         rows = int(min(expected + 1.5, most_rows, max(1, BLOCK // paths.size)))
-        most_rows *= 2
+        most_rows = min(2 * most_rows, BLOCK)
         gaps, jumps = dynamics.gaps(rng, (rows, paths.size)), dynamics.jumps(rng, rows, paths.size)
         if longest < np.inf:
             jumps *= gaps <= longest
@@ -40,9 +40,7 @@ def constant_walk(
         elapsed = gaps.sum(axis=0)
         going = elapsed < left
         if (ending := np.flatnonzero(~going)).size:
-            times = _running_sum(gaps.take(ending, axis=1))
-            jumps[:, :, ending] *= times < left[ending]
-            gaps[:, ending] = np.diff(np.minimum(times, left[ending]), axis=0, prepend=0)
+            _cut_short(gaps, jumps, left, slice(None) if ending.size > paths.size / 8 else ending)
         legs = _constant_legs(dynamics, rng, paths, clock, loss[paths], gaps, jumps)
         yield legs
         within = legs.deepest <= ceiling
@@ -51,10 +49,18 @@ def constant_walk(
         paths, clock = paths[going], (clock + elapsed)[going]
 
 
+def _cut_short(gaps: Floats, jumps: Floats, left: Floats, columns: Indices | slice) -> None:
+    """End the paths in `columns` when their time is up: later legs get no duration and no jump."""
+    times = _running_sum(gaps[:, columns].copy())
+    jumps[:, :, columns] *= times < left[columns]
+    np.minimum(times, left[columns], out=times)
+    gaps[0, columns], gaps[1:, columns] = times[0], times[1:] - times[:-1]
+
+
 def _constant_legs(
     dynamics: Dynamics,
     rng: np.random.Generator,
-    paths: np.ndarray,
+    paths: Indices,
     clock: Floats,
     loss: Floats,
     gaps: Floats,

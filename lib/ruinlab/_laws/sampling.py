@@ -1,0 +1,36 @@
+"""What the samplers share: their seeds, their threads, and the check on their counts."""
+
+import os
+from numbers import Integral, Real
+
+import numpy as np
+
+Seed = int | np.random.Generator | np.random.SeedSequence | None
+
+
+def root_seed(rng: Seed) -> np.random.SeedSequence:
+    """The seed from which each batch of a run gets its own. It moves a Generator on."""
+    try:
+        source = np.random.default_rng(rng)
+    except (TypeError, ValueError) as error:
+        message = f"rng must be a non-negative integer, a numpy.random.Generator or None, not {rng!r}"
+        raise type(error)(message) from None
+    return np.random.SeedSequence(source.integers(2**63, size=2).tolist())
+
+
+def generator(seed: np.random.SeedSequence) -> np.random.Generator:
+    return np.random.Generator(np.random.SFC64(seed))  # the fastest of NumPy's generators
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def whole_number(name: str, value: object) -> int:
+    """`value` as a positive int. A float such as 1e5 is accepted."""
+    message = f"{name} must be a whole number, at least 1, not {value!r}"
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise TypeError(message)
+    if value < 1 or not (isinstance(value, Integral) or float(value).is_integer()):
+        raise ValueError(message)
+    return int(float(value))
