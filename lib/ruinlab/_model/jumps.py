@@ -47,10 +47,12 @@ class JumpMeasure:
         """The expected total of the jumps in a unit of time."""
         return float(self.integral_above(0.0))
 
+    def atom_tail(self, x: Floats) -> Floats:
+        return _sums_from(self.rates)[np.searchsorted(self.sizes, x, side="right")]
+
     def tail(self, x: ArrayLike) -> Floats:
         x = np.asarray(x, dtype=float)
-        of_atoms = _sums_from(self.rates)[np.searchsorted(self.sizes, x, side="right")]
-        return of_atoms + self.panels(x) if self.panels else of_atoms
+        return self.atom_tail(x) + self.panels(x) if self.panels else self.atom_tail(x)
 
     def integral_above(self, x: ArrayLike) -> Floats:
         x = np.asarray(x, dtype=float)

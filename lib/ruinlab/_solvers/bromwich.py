@@ -33,7 +33,8 @@ class Contour(NamedTuple):
 
 
 @lru_cache(maxsize=64)
-def _taper(terms: int, sharpness: float) -> Floats:
+def taper(terms: int, sharpness: float) -> Floats:
+    """The weight of each term when the partial sums are averaged."""
     window = np.kaiser(terms, sharpness)
     return np.cumsum(window[::-1])[::-1] / window.sum()
 
@@ -64,7 +65,7 @@ class Axis:
         return self._values[..., :terms]
 
     def taper(self, terms: int) -> Floats:
-        return _taper(terms, self._sharpness) / self.period
+        return taper(terms, self._sharpness) / self.period
 
     def band(self, terms: int) -> Floats:
         """What the full sum has and the shorter one lacks.

@@ -22,10 +22,14 @@ SAFETY = 8.0  # covers the harmonics of a sawtooth, and the uneven spread of sur
 
 
 class Ripple:
-    """The frequencies, in radians for each unit of money, at which claims act in step."""
+    """The frequencies, in radians for each unit of money, at which claims act in step.
 
-    def __init__(self, claims: JumpMeasure, half_variance: float) -> None:
-        self._rate, self._half_variance = claims.rate, half_variance
+    Noise blurs the lattice. So does a premium whose slope in the reserve is at least `gradient`, as the time of
+    each claim then shifts the surplus.
+    """
+
+    def __init__(self, claims: JumpMeasure, half_variance: float, gradient: float = 0.0) -> None:
+        self._rate, self._half_variance, self._gradient = claims.rate, half_variance, gradient
         self._typical = float(claims.mean - claims.integral_above(4 * claims.scale)) / (self._rate or 1.0)
         self._frequencies, self._coherences = _peaks(claims)
         step = common_step(claims.sizes[claims.sizes < claims.largest]) or common_step(claims.sizes)
@@ -40,9 +44,10 @@ class Ripple:
         """Multiplied by (d psi / dt) / c, a bound on the ripple above the frequency `resolved`."""
         unseen = self._frequencies > resolved
         frequency, coherence = self._frequencies[unseen], self._coherences[unseen]
-        fading = self._rate * (1 - coherence) + self._half_variance * frequency**2
-        weight = np.exp(-np.multiply.outer(horizon, fading))
-        weight *= np.multiply.outer(horizon, self._rate * coherence) > LEAST_CONTRAST
+        time = horizon[:, None]
+        coherence = coherence / np.sqrt(1 + (frequency * self._typical * self._gradient * time) ** 2 / 12)
+        weight = np.exp(-time * (self._rate * (1 - coherence) + self._half_variance * frequency**2))
+        weight *= time * self._rate * coherence > LEAST_CONTRAST
         return (SAFETY * weight / (self._typical * frequency**2)).max(axis=1, initial=0.0)
 
 

@@ -1,0 +1,43 @@
+"""How fine and how high the mesh must go."""
+
+import math
+
+import numpy as np
+
+from ruinlab._model.checks import Floats
+from ruinlab._model.risk_model import RiskModel
+from ruinlab._solvers.galerkin.premium_shape import highest_reachable
+from ruinlab._solvers.galerkin.reading import basis_at
+
+NOISE_REACH = 12.0  # standard deviations; Brownian motion passes them with probability 1e-32
+
+
+def typical_sizes(model: RiskModel, reserve: Floats, horizon: Floats) -> tuple[float, float]:
+    """A typical jump, and the width of the thinnest layer that psi can have at 0."""
+    scales = [peril._law.scale for peril in model._active]
+    layers = []
+    if model._sigma:
+        speed = abs(float(model._premium_at(0.0)))
+        layers = [model._sigma**2 / speed if speed else math.inf, model._sigma * math.sqrt(horizon.min())]
+    scale = min(scales, default=min([reserve.max() or 1.0, *layers]))
+    return scale, max(min([scale, *layers]), 1e-12 * scale)
+
+
+def reach_and_ceiling(model: RiskModel, reserve: float, horizon: float, scale: float) -> tuple[float, float]:
+    """A level that the surplus cannot pass, and a top far enough above it to leave no trace below."""
+    if math.isinf(horizon) or model._has_income_jumps:
+        return math.inf, math.inf
+    # Noise counts at both ends: early, where a rising premium multiplies it, and late, after a falling one.
+    noise = NOISE_REACH * model._sigma * math.sqrt(horizon)
+    reach, later = (highest_reachable(model, reserve + noise, t, scale) + noise for t in (horizon, 2 * horizon))
+    return reach, max(later, 1.5 * reach)
+
+
+def ruin_from_the_top(edges: Floats, state: Floats) -> tuple[float, float]:
+    """Estimate psi at the top, which the system takes as 0, and the factor that each quadrupling gains."""
+    element, basis = basis_at(edges, edges[-1] / np.array([4, 16]))
+    upper, lower = np.abs((state[element] * basis).sum(axis=1))
+    if upper > 0.25:
+        return 1.0, 0.5
+    shrinkage = upper / max(abs(lower - upper), upper / 0.99, 1e-300)
+    return min(1.0, 2 * upper / (1 - shrinkage)), shrinkage

@@ -1,0 +1,34 @@
+"""The part of the `ripple` from claims on a lattice that a mesh and a series in time leave unresolved."""
+
+import numpy as np
+
+from ruinlab._model.checks import Floats
+from ruinlab._model.jumps import JumpMeasure
+from ruinlab._model.risk_model import RiskModel
+from ruinlab._solvers.galerkin.evolution import RESOLVED_TURNS
+from ruinlab._solvers.ripple import Ripple
+
+TURNS_PER_ELEMENT = 12.0  # radians of a wave that one element carries well enough for its loss to be seen
+ZONE = 8  # typical claims above the reserve within which the pulses that end in ruin are formed
+
+
+class Pulses:
+    def __init__(self, model: RiskModel, claims: JumpMeasure, reserve: Floats, top: float) -> None:
+        levels = np.linspace(0, min(reserve.max() + ZONE * claims.scale, top), 65)
+        premiums = model._premium_at(levels)
+        self._speed = float(np.abs(premiums).max())
+        gradient = float(np.abs(np.diff(premiums)).min() / levels[1])
+        self._ripple = Ripple(claims, model._sigma**2 / 2, gradient)
+
+    def __bool__(self) -> bool:
+        return bool(self._ripple) and self._speed > 0
+
+    def unseen_in_time(self, horizon: Floats, slope: Floats, time_terms: int) -> Floats:
+        return self._unseen(horizon, slope, RESOLVED_TURNS * time_terms / (self._speed * horizon.max()))
+
+    def unseen_in_space(self, horizon: Floats, slope: Floats, widest: float) -> Floats:
+        return self._unseen(horizon, slope, TURNS_PER_ELEMENT / widest)
+
+    def _unseen(self, horizon: Floats, slope: Floats, resolved: float) -> Floats:
+        horizons, column = np.unique(horizon, return_inverse=True)
+        return self._ripple.unseen_rise(horizons, resolved)[column] * np.abs(slope) / self._speed
