@@ -34,7 +34,8 @@ def slider(curves):
 def check(tab, folder, body):
     path = folder / "page.html"
     path.write_text(
-        f'<!doctype html><meta charset="utf-8"><link rel="stylesheet" href="{Path(STATIC).as_uri()}/ruinlab.css">'
+        f'<!doctype html><meta charset="utf-8">'
+        f'<link rel="stylesheet" href="{Path(STATIC).as_uri()}/ruinlab.css">'
         f'<script defer src="{MATHJAX.as_uri()}"></script>'
         f'<body style="background: #121212; color: white"><article>{body}</article>',
         encoding="utf-8",

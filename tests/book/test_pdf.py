@@ -21,7 +21,7 @@ def test_contents_give_true_page_numbers_and_long_code_wraps(browser, tmp_path):
     pages = [" ".join(page.extract_text().split()) for page in PdfReader(tmp_path / "book.pdf").pages]
     for title in ["Title 0.", "Late section", "Title 2.", f"Title {len(PAGES) - 1}."]:
         number = max(number for number, text in enumerate(pages, 1) if title in text)
-        assert f"{title} {number} " in pages[1]
+        assert f"{title} {number} " in pages[1] + " "
         assert str(number) in pages[number - 1].split()
     assert "the_end" in "".join(pages)
 

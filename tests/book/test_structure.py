@@ -39,7 +39,8 @@ def figure_faults(page):
 
 def test_the_checks_find_faults():
     page = BeautifulSoup(
-        '<article><img alt="a.png"><div class="exercise"><p class="admonition-title">Easy</p></div></article>',
+        '<article><img alt="a.png">'
+        '<div class="exercise"><p class="admonition-title">Easy</p></div></article>',
         "html.parser",
     )
     assert figure_faults(page) == ["no caption", "no alternative text"]

@@ -1,5 +1,6 @@
 """Running a notebook in a new kernel of this Python."""
 
+import asyncio
 import os
 from pathlib import Path
 
@@ -25,4 +26,4 @@ def run(notebook: NotebookNode, folder: Path) -> None:
     client = NotebookClient(notebook, km=own_kernel(), timeout=CELL_TIMEOUT, record_timing=False)
     # Notebooks run side by side, so each keeps to one thread.
     environment = {**os.environ, "TQDM_DISABLE": "1", "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
-    client.execute(cwd=str(folder), env=environment, cleanup_kc=True)
+    asyncio.run(client.async_execute(cwd=str(folder), env=environment, cleanup_kc=True))
