@@ -17,7 +17,7 @@ from ruinlab._model.estimate import Estimate, Tolerance
 from ruinlab._model.risk_model import RiskModel, check_model
 from ruinlab._model.severity import Atoms
 from ruinlab._solvers.lagrange import NODE_KINDS
-from ruinlab._solvers.refinement import DEGREES, WIDEST_DOMAIN, Refined, refine, typical_claim
+from ruinlab._solvers.refinement import DEGREES, WIDEST_DOMAIN, Refined, refine, typical_claims
 from ruinlab._solvers.volterra import CollocatedEquation
 
 MOST_HORIZONS = 5_000  # distinct ones: each is a column in several arrays with a row per node
@@ -64,7 +64,7 @@ class Collocation:
     >>> import ruinlab as rl
     >>> from scipy import stats
     >>> model = rl.RiskModel(lambda z: 1.1 + 0.05 * z, [rl.Peril(1.0, stats.expon())])
-    >>> round(rl.ruin_probability(model, 5, 10, method=rl.Collocation()).value, 6)
+    >>> round(float(rl.ruin_probability(model, 5, 10, method=rl.Collocation())), 6)
     0.126227
     """
 
@@ -185,7 +185,7 @@ def _check_size(model: RiskModel, reserve: np.ndarray, horizon: np.ndarray) -> N
     if np.isinf(horizon).any():
         raise ValueError(f"Collocation cannot serve an infinite horizon, as it steps through time; {INSTEAD}")
     for what, size, limit in (
-        ("a reserve of {:,.0f} typical claims", reserve.max() / typical_claim(model), LARGEST_RESERVE),
+        ("a reserve of {:,.0f} typical claims", reserve.max() / max(typical_claims(model)), LARGEST_RESERVE),
         ("a horizon with {:,.0f} expected claims", horizon.max() * model._claim_rate, MOST_CLAIMS),
         ("{:,.0f} different horizons at once", len(np.unique(horizon)), MOST_HORIZONS),
     ):

@@ -32,8 +32,9 @@ class Refined(NamedTuple):
     z_max: float
 
 
-def typical_claim(model: RiskModel) -> float:
-    return max(peril._law.scale for peril in model._active) if model._active else 1.0
+def typical_claims(model: RiskModel) -> list[float]:
+    """Return a typical claim size for each peril."""
+    return [peril._law.scale for peril in model._active] or [1.0]
 
 
 def refine(model: RiskModel, reserve: np.ndarray, horizon: np.ndarray, tolerance: Tolerance) -> Refined:
@@ -41,9 +42,9 @@ def refine(model: RiskModel, reserve: np.ndarray, horizon: np.ndarray, tolerance
     value, error = np.zeros(len(reserve)), np.full(len(reserve), np.inf)
     domain = np.zeros(len(reserve))
     pending = np.ones(len(reserve), dtype=bool)
-    scale = typical_claim(model)
-    z_max = FIRST_DOMAIN * scale
-    while pending.any() and z_max <= WIDEST_DOMAIN * scale:
+    scales = typical_claims(model)
+    z_max = FIRST_DOMAIN * min(scales)
+    while pending.any() and z_max <= WIDEST_DOMAIN * max(scales):
         served = np.flatnonzero(pending & (HEADROOM * reserve <= z_max))
         if len(served):
             found, bound, cramped, polluted = _raise_degree(
