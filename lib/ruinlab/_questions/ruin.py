@@ -120,7 +120,7 @@ def answer_questions(
 def warn_if_inaccurate(answer: Estimate, allowed: Floats) -> None:
     """A simulation sets its own accuracy, and warns for itself."""
     missed = np.flatnonzero(answer.error > allowed)
-    if missed.size and "simulation" not in answer.method.lower():
+    if missed.size and not answer.method.startswith("simulation"):
         worst = missed[np.argmax(answer.error[missed] / (allowed[missed] + 1e-300))]
         where = f" at {missed.size} of {answer.value.size} points" if answer.value.size > 1 else ""
         warnings.warn(

@@ -10,6 +10,7 @@ keep their digits. It is exact when the claims share a step; other claims are mo
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 from scipy import signal, special
@@ -19,6 +20,7 @@ from ruinlab._model.estimate import Estimate, Tolerance
 from ruinlab._model.jumps import JumpMeasure, jump_measure
 from ruinlab._model.lattice import common_step, lattice_rates, snapped
 from ruinlab._model.risk_model import RiskModel
+from ruinlab._model.severity import Density
 
 NAME = "Seal's formula"
 EPSILON = float(np.finfo(float).eps)
@@ -31,18 +33,17 @@ COARSEST_STEPS_PER_CLAIM = 16
 
 
 def is_quick_and_exact(model: RiskModel, reserve: Floats, horizon: Floats) -> bool:
-    if any(not hasattr(peril._law, "masses") for peril in model._active):
+    if any(isinstance(peril._law, Density) for peril in model._active):
         return False
     claims, reach = _claims_within_reach(model, reserve, horizon)
-    step = common_step(claims.sizes[claims.sizes <= reach]) or 0.0
-    return step > 0 and _work(claims, step, reach, horizon) <= QUICK_WORK
+    step = _shared_step(claims, reach)
+    return step is not None and _work(claims, step, reach, horizon) <= QUICK_WORK
 
 
 def solve(model: RiskModel, reserve: Floats, horizon: Floats, tolerance: Tolerance) -> Estimate:
     premium = model._constant_premium
     claims, reach = _claims_within_reach(model, reserve, horizon)
-    atoms = claims.sizes[claims.sizes <= reach]
-    shared = common_step(atoms) if atoms.size else reach + claims.scale
+    shared = _shared_step(claims, reach)
     if shared and not claims.panels and _work(claims, shared, reach, horizon) <= MOST_WORK:
         value, rounding = _on_lattice(claims, shared, premium, reserve, horizon)
         return Estimate(value, rounding + claims.noise * horizon, NAME)
@@ -58,7 +59,7 @@ def solve(model: RiskModel, reserve: Floats, horizon: Floats, tolerance: Toleran
             # The error falls like step^2, but unevenly, and only like step beside a kink.
             changes = np.abs(np.diff(values[-3:], axis=0))
             error = np.maximum(changes[0], 2 * changes[1]) + rounding + claims.noise * horizon
-            if premium == 0 and atoms.size:  # psi jumps in the reserve, so only a bracket is safe
+            if premium == 0 and (claims.sizes <= reach).any():  # psi jumps in the reserve, so only a bracket is safe
                 blur = step * (3 + 4 * np.sqrt(claims.rate * horizon))
                 low, high = (np.maximum(reserve + side * blur, 0) for side in (-1, 1))
                 error += np.subtract(*(_on_lattice(claims, step, 0.0, at, horizon)[0] for at in (low, high)))
@@ -70,7 +71,15 @@ def solve(model: RiskModel, reserve: Floats, horizon: Floats, tolerance: Toleran
 
 def _claims_within_reach(model: RiskModel, reserve: Floats, horizon: Floats) -> tuple[JumpMeasure, float]:
     reach = float((reserve + model._constant_premium * horizon).max()) * (1 + 1e-12)
-    return jump_measure(model, 1, 4 * (reach + max(peril._law.scale for peril in model._active))), reach
+    cap = 4 * (reach + max(peril._law.scale for peril in model._active))
+    claims = jump_measure(model, 1, cap)
+    # An atom out of reach ruins whatever its size, and must not be shared with a lattice point within reach.
+    return replace(claims, sizes=np.where(claims.sizes > reach, cap, claims.sizes)), reach
+
+
+def _shared_step(claims: JumpMeasure, reach: float) -> float | None:
+    atoms = claims.sizes[claims.sizes <= reach]
+    return common_step(atoms) if atoms.size else reach + claims.scale
 
 
 def _most_claims(expected: float) -> int:
