@@ -13,9 +13,8 @@ from numpy.typing import NDArray
 from ruinlab._model.checks import Floats
 from ruinlab._model.panels import Complexes
 
-
 ORDER = 32  # samples on each panel
-NODES = legendre.leggauss(ORDER)[0]
+NODES, WEIGHTS = legendre.leggauss(ORDER)
 TO_LEGENDRE = np.linalg.inv(legendre.legvander(NODES, ORDER - 1)).T
 _HALVES = [TO_LEGENDRE @ legendre.legvander((NODES + side) / 2, ORDER - 1).T for side in (-1, 1)]
 

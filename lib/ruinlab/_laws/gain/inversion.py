@@ -2,9 +2,10 @@
 
 For a measure of mass m with transform g, and integrals over omega > 0 (Gil-Pelaez):
 
-    density(y) = Re int g exp(-i omega y) / pi,    mass above y = m / 2 + Im int g exp(-i omega y) / (pi omega).
+    density(y) = Re int g exp(-i omega y) / pi,
+    mass above y = m / 2 + Im int g exp(-i omega y) / (pi omega).
 
-Bands that grow geometrically resolve a heavy tail (a cusp of g at 0) and a pole of the density (a slow decay).
+Geometric bands resolve a heavy tail (a cusp of g at 0) and a pole of the density (a slow decay).
 """
 
 import numpy as np
@@ -18,6 +19,7 @@ from ruinlab._model.checks import Floats
 MISFIT = 1e-13  # allowed on a panel, as a probability
 HIGHEST = 4.0**24  # frequency times scale; finer detail is below the spacing of the floats
 LOWEST = 1e-270
+MOST_WORK, LEAST_PANELS = 2**23, 16  # panels times listed claims in a band: about a second
 ROLL_OFF = 11.5  # the filter runs through this range of erfc's argument, from 1 - 2e-16 to 2e-16
 
 
@@ -31,6 +33,7 @@ class Inversion:
     def __init__(self, source: Characteristic, budget: int) -> None:
         self._mass, self._centre, self._scale = source.mass, source.centre, source.scale
         self._low, self._high = source.support
+        budget = min(budget, max(LEAST_PANELS, MOST_WORK // max(source.values.size, 1)))
         self._lowest, bottom, misfit = _bottom_panel(source)
         self._floor = misfit + source.continuum.error + 10 * MISFIT
         bands, self.converged, missed = _bands(source, self._lowest, budget)

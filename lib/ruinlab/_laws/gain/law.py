@@ -5,7 +5,8 @@ from functools import partial
 
 import numpy as np
 
-from ruinlab._laws.gain.characteristic import RARE, Characteristic, Continuum
+from ruinlab._laws.gain.characteristic import Characteristic
+from ruinlab._laws.gain.continuum import RARE, Continuum
 from ruinlab._laws.gain.dust import Dust
 from ruinlab._laws.gain.inversion import Inversion
 from ruinlab._laws.gain.parts import NORMAL_REACH, Kind, Mixture, Normal, Part, Refined
@@ -47,14 +48,17 @@ class Gain:
         noisy = self._continuum.spread > 0
         self.low = -np.inf if noisy or any(law.support[1] > 0 for _, law in laws) else 0.0
         self.high = np.inf if noisy or any(law.support[0] < 0 for _, law in laws) else 0.0
+        self.scale = max([self._continuum.spread, *(law.scale for _, law in laws)]) or 1.0
         self._headroom = self._most_income()
         claims = -self._values[self._values < 0]
         levels = int(np.log(claims.max() / claims.min()) / np.log(ZOOM)) if claims.size else 0
-        self._caps = claims.max(initial=0.0) / ZOOM ** np.arange(levels, -1, -1)
+        caps = claims.max(initial=0.0) / ZOOM ** np.arange(levels, -1, -1)
+        # Of caps that keep the same claims, the highest serves for all.
+        self._caps = caps[np.diff(np.searchsorted(self._values, -caps), append=-1) != 0]
         self._capped: dict[int, _Capped] = {}
 
     def __call__(self, kind: Kind, y: Floats, slack: Floats | float = 0.0) -> tuple[Floats, Floats, Floats]:
-        """The value, its error and the error that is excused. An atom up to `slack` above y counts as at y."""
+        """The value, its error and the error excused. An atom up to `slack` above y counts as at y."""
         value, error, excused = np.zeros_like(y), np.zeros_like(y), np.full_like(y, ALLOWED_PROBABILITY)
         nudged = y + slack
         for at, law in self._by_cap(y):

@@ -6,7 +6,7 @@ from scipy.optimize.elementwise import find_root
 from ruinlab._laws.gain.law import Gain
 from ruinlab._model.checks import Floats
 
-_POWERS = 2.0 ** np.arange(-1000, 1001)
+_POWERS = 0.9 * 2.0 ** np.arange(-1000, 1001)  # not round numbers, where a density may have corners
 LADDER = np.concatenate([[-np.inf], -_POWERS[::-1], [0.0], _POWERS, [np.inf]])  # brackets for any units
 SLACK = 1e-13  # a probability this close above the top of a step differs from it by rounding alone
 
@@ -31,13 +31,25 @@ def quantiles(gain: Gain, probability: Floats) -> Floats:
 
 def _bracket(gain: Gain, probability: Floats) -> tuple[Floats, Floats]:
     """Neighbouring rungs with cdf(low) < probability <= cdf(high), by bisection."""
-    low, high = np.zeros(probability.size, dtype=int), np.full(probability.size, LADDER.size - 1)
+    low = np.full(probability.size, _outer_rung(gain, -1, probability.min(initial=1.0)))
+    high = np.full(probability.size, _outer_rung(gain, 1, probability.max(initial=0.0)))
     while (wide := np.flatnonzero(high - low > 1)).size:
         middle = (low[wide] + high[wide]) // 2
         rungs, index = np.unique(middle, return_inverse=True)
         reached = gain("cdf", LADDER[rungs])[0][index] >= probability[wide]
         low[wide], high[wide] = np.where(reached, low[wide], middle), np.where(reached, middle, high[wide])
     return LADDER[low], LADDER[high]
+
+
+def _outer_rung(gain: Gain, side: int, probability: float) -> int:
+    """Walk out only as far as needed, since the far tail of a long list of claims is slow to compute."""
+    rung, steps = int(np.searchsorted(LADDER, side * gain.scale)), 0
+    while 0 < rung < LADDER.size - 1:
+        if (gain("cdf", LADDER[rung : rung + 1])[0][0] >= probability) == (side > 0):
+            return rung
+        steps += 1
+        rung += side * steps
+    return min(max(rung, 0), LADDER.size - 1)
 
 
 def _onto_atoms(gain: Gain, root: Floats, probability: Floats) -> Floats:

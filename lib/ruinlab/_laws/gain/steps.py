@@ -29,7 +29,7 @@ class Steps:
     @staticmethod
     def merged(points: Floats, masses: Floats) -> "Steps":
         """From atoms in any order, joining those that differ only by rounding."""
-        order = np.argsort(points)
+        order = np.argsort(points, kind="stable")  # quick on sorted runs
         points, masses = points[order], masses[order]
         first = np.flatnonzero(np.diff(points, prepend=-np.inf) > ROUNDING * np.abs(points))
         return Steps(points[first], np.add.reduceat(masses, first))

@@ -1,0 +1,135 @@
+"""Laws with a continuous part, against Poisson mixtures whose terms are known in closed form."""
+
+import numpy as np
+import pytest
+import ruinlab as rl
+from scipy import integrate, stats
+
+SUMS = {  # a severity, and the law of the sum of n claims
+    "exponential": (stats.expon(), stats.gamma),
+    "pole at 0": (stats.gamma(0.1), lambda n: stats.gamma(0.1 * n)),
+    "huge units": (stats.gamma(0.5, scale=1e9), lambda n: stats.gamma(0.5 * n, scale=1e9)),
+    "tiny units": (stats.gamma(7.3, scale=1e-4), lambda n: stats.gamma(7.3 * n, scale=1e-4)),
+    "normal": (stats.norm(1, 2), lambda n: stats.norm(n, 2 * np.sqrt(n))),
+    "narrow": (stats.norm(1, 0.01), lambda n: stats.norm(n, 0.01 * np.sqrt(n))),
+    "Cauchy": (stats.cauchy(1), lambda n: stats.cauchy(n, n)),
+    "Levy": (stats.levy(), lambda n: stats.levy(0, n**2.0)),
+}
+
+
+def law_of(*perils, noise=None):
+    return rl.surplus_distribution(rl.RiskModel(0, [rl.Peril(*peril) for peril in perils], noise), 1)
+
+
+def poisson_terms(mean, least=1):
+    reach = 10 * np.sqrt(mean)
+    counts = np.arange(max(least, int(mean - reach)), int(mean + reach + 25))[:, None]
+    return counts, stats.poisson.pmf(counts, mean)
+
+
+@pytest.mark.parametrize("claims", [0.01, 1, 20, 50_000])
+@pytest.mark.parametrize("name", SUMS)
+def test_poisson_mixtures(name, claims):
+    severity, total = SUMS[name]
+    counts, weights = poisson_terms(claims)
+    bulk = total(max(claims, 1)).ppf(np.linspace(0.001, 0.999, 21))
+    loss = np.concatenate([bulk, severity.ppf(0.75) * 10.0 ** np.arange(-9, 13, 3), [-1.0]])
+    cdf = (weights * total(counts).sf(loss)).sum(axis=0) + np.exp(-claims) * (loss <= 0)
+    pdf = (weights * total(counts).pdf(loss)).sum(axis=0)
+    law = law_of((claims, severity))
+    cdf_error = np.abs(law.cdf(-loss) - cdf).max()
+    pdf_error = (np.abs(law.pdf(-loss) - pdf) / np.maximum(pdf, np.median(pdf[:21]))).max()
+    print(f"{name}, {claims} claims: cdf {cdf_error:.0e}, pdf {pdf_error:.0e}")
+    assert cdf_error < 1e-10
+    assert pdf_error < 1e-8
+    np.testing.assert_allclose(law.sf(-loss), 1 - cdf, rtol=0, atol=1e-10)
+
+
+@pytest.mark.parametrize(("sigma", "hurst"), [(2.0, 0.5), (0.5, 0.1), (1e-7, 0.9)])
+def test_noise_adds_its_variance_to_every_term(sigma, hurst):
+    model = rl.RiskModel(1.5, [rl.Peril(0.5, stats.norm(1, 0.5))], rl.FractionalNoise(sigma, hurst))
+    counts, weights = poisson_terms(2, least=0)
+    terms = stats.norm(9 - counts, np.sqrt(0.25 * counts + sigma**2 * 4 ** (2 * hurst)))
+    law, x = rl.surplus_distribution(model, 4, 3), np.linspace(-5, 15, 41)
+    np.testing.assert_allclose(law.cdf(x), (weights * terms.cdf(x)).sum(axis=0), rtol=0, atol=1e-11)
+    np.testing.assert_allclose(law.pdf(x), (weights * terms.pdf(x)).sum(axis=0), rtol=1e-10, atol=1e-11)
+
+
+def test_faint_noise_on_a_density_that_jumps():
+    x = np.array([-3, -1e-3, 1e-3])
+    faint = law_of((1, stats.expon()), noise=rl.FractionalNoise(1e-8))
+    np.testing.assert_allclose(faint.cdf(x), law_of((1, stats.expon())).cdf(x), rtol=0, atol=1e-11)
+    assert faint.cdf(0) == pytest.approx(1 - np.exp(-1) / 2, abs=1e-8)
+
+
+def test_corners_of_uniform_claims():
+    loss = np.array([1e-6, 0.5, 0.99, 1, 1.01, 2, 2.5, 3, 4.2])
+    terms = [(stats.poisson.pmf(n, 1), stats.irwinhall(n)) for n in range(1, 20)]
+    law, between = law_of((1, stats.uniform())), loss[loss % 1 != 0]
+    cdf_error = np.abs(law.cdf(-loss) - sum(weight * term.sf(loss) for weight, term in terms)).max()
+    pdf_error = np.abs(law.pdf(-between) - sum(weight * term.pdf(between) for weight, term in terms)).max()
+    print(f"uniform: cdf {cdf_error:.0e}, pdf {pdf_error:.0e}")
+    assert cdf_error < 1e-8
+    assert pdf_error < 1e-8
+
+
+def test_pareto_claims_below_three_times_the_threshold():
+    claim = stats.pareto(0.8)  # at most two claims fit, and the mean is infinite
+    for loss in 0.5, 1.5, 2.0, 2.01, 2.9:
+        pair = integrate.quad(lambda x, loss=loss: claim.pdf(x) * claim.cdf(loss - x), 1, max(1, loss - 1))[0]
+        exact = np.exp(-2) * (1 + 2 * claim.cdf(loss) + 2 * pair)
+        assert law_of((2, claim)).sf(-loss) == pytest.approx(exact, abs=1e-8)
+
+
+def test_income_and_claims_pool_into_a_two_sided_law():
+    x = np.array([-4, -1e-9, 0, 1e-9, 0.7, 6])
+    apart = law_of((1.5, stats.expon()), (1.5, stats.weibull_max(1)))
+    np.testing.assert_allclose(apart.cdf(x), law_of((3, stats.laplace())).cdf(x), rtol=0, atol=1e-11)
+    assert apart.cdf(0) == pytest.approx((1 + np.exp(-3)) / 2, abs=1e-12)
+
+
+@pytest.mark.parametrize("rates", [(2, 1), (300, 0.5), (3, 200)])
+def test_fixed_claims_beside_exponential_ones(rates):
+    fixed, fixed_weights = poisson_terms(rates[0], least=0)
+    counts, weights = poisson_terms(rates[1])
+    law = law_of((rates[0], [2]), (rates[1], stats.expon()))
+    for loss in 2 * rates[0] + rates[1] + np.array([-3, -0.5, 0, 1, 7.3]):
+        rest = loss - 2 * fixed.ravel()
+        given = (weights * stats.gamma(counts).sf(rest)).sum(axis=0) + np.exp(-rates[1]) * (rest <= 0)
+        assert law.cdf(-loss) == pytest.approx(fixed_weights.ravel() @ given, abs=1e-8)
+
+
+@pytest.mark.parametrize("sigma", [1e-6, 0.3, 1000])
+def test_fixed_claims_with_noise(sigma):
+    counts, weights = poisson_terms(1e5 if sigma > 1 else 3, least=0)
+    mean = round((counts * weights).sum())
+    x, terms = -mean + sigma * np.linspace(-3, 3, 13), stats.norm(-counts, sigma)
+    law = law_of((mean, [1]), noise=rl.FractionalNoise(sigma))
+    np.testing.assert_allclose(law.cdf(x), (weights * terms.cdf(x)).sum(axis=0), rtol=0, atol=1e-9)
+    np.testing.assert_allclose(law.pdf(x), (weights * terms.pdf(x)).sum(axis=0), rtol=1e-8)
+
+
+def test_a_rare_catastrophe_beside_many_small_claims():
+    small, small_weights = poisson_terms(5000)
+    large, large_weights = poisson_terms(0.1, least=0)
+    law = law_of((5000, stats.norm(1, 0.5)), (0.1, stats.norm(1e5, 2e4)))
+    terms = stats.norm(-small - 1e5 * large.T, np.sqrt(0.25 * small + 4e8 * large.T))
+    for x in -4950, -5100, -9e4, -2e5:
+        assert law.cdf(x) == pytest.approx((small_weights * large_weights.T * terms.cdf(x)).sum(), abs=1e-10)
+
+
+def test_heavy_tails_noise_and_observed_losses_match_a_simulation():
+    rng, paths = np.random.default_rng(8), 200_000
+    losses = rng.lognormal(size=500)
+    gain = 0.7 * rng.normal(size=paths)
+    for rate, draw in (2, lambda n: rng.choice(losses, n)), (0.5, lambda n: rng.standard_t(1.5, n)):
+        counts = rng.poisson(rate, paths)
+        gain -= np.bincount(np.repeat(np.arange(paths), counts), draw(counts.sum()), paths)
+    levels = np.linspace(0.01, 0.99, 30)
+    law = law_of((2, losses), (0.5, stats.t(1.5)), noise=rl.FractionalNoise(0.7, 0.3))
+    assert np.abs(law.cdf(np.quantile(gain, levels)) - levels).max() < 1.95 / np.sqrt(paths)
+
+
+def test_a_comb_too_fine_to_resolve_warns():
+    with pytest.warns(rl.AccuracyWarning, match="cdf may be off"):
+        law_of((20, stats.norm(1, 1e-5))).cdf(-20.00005)
