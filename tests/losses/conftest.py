@@ -1,6 +1,5 @@
 import openpyxl
 import pytest
-
 from ruinlab import read_losses
 
 

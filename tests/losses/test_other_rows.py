@@ -35,6 +35,7 @@ AMOUNTS = [100.5, 20, 7, 300]
         (HEADER + FIRES + HEADER.upper() + FLOODS, [4]),
         (HEADER + ",,EUR\n" + FIRES + FLOODS, [2]),
         (HEADER + "yyyy-mm-dd,,(EUR)\n" + FIRES + FLOODS, [2]),
+        (HEADER + "-,-,-\n" + FIRES + FLOODS, [2]),
         (HEADER + "North\n" + FIRES + "South\n" + FLOODS, [2, 5]),
         (DATED + "\n* provisional\nSource: ledger, accounts, 2021\nAll figures are gross\n", [7, 8, 9]),
         (BARE + "Prepared for the board\n", [6]),

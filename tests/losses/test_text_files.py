@@ -3,7 +3,6 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-
 from ruinlab import read_losses
 
 CLEAN = "date,peril,amount\n2021-01-15,fire,1250.5\n2021-02-03,tempête,18000.25\n2021-03-27,fire,310\n"
@@ -36,6 +35,7 @@ SAME = {
     "no header": CLEAN.split("\n", 1)[1],
     "title but no header": "Fire losses of the north\n" + CLEAN.split("\n", 1)[1],
     "spelling of a peril": CLEAN.replace("fire,310", " FIRE. ,310"),
+    "full-width digits": CLEAN.replace("310", "\uff13\uff11\uff10\u200b"),
     "separate accents": CLEAN.replace("ê", "e\u0302"),
 }
 
@@ -95,6 +95,7 @@ def test_another_code_page_is_asked_for(read, name, encoding):
         ('note,amount\n"a\nb",10\n\nc,oops\n', "row 4, column 'amount'"),
         ("sep=;\nnote;amount\na;10\nc;oops\n", "row 3, column 'amount'"),
         ("n/a\n10\n25\n", "row 1"),
+        ("loss\n#DIV/0!\n10\n25\n", "row 2, column 'loss'"),
         ("12x\n10\n25\n", "row 1"),
         ("10\n25\nlost\n7\n9\n", "row 3"),
     ],

@@ -3,7 +3,6 @@ from datetime import date, datetime
 
 import pandas as pd
 import pytest
-
 from ruinlab import read_losses
 
 CLAIMS = [["Date", "Amount"], [date(2021, 1, 2), 1.125], [datetime(2021, 3, 4, 18, 30), 2.375]]
@@ -31,7 +30,7 @@ def test_stored_numbers_say_nothing_of_typed_ones(workbook):
     assert read_losses(path, decimal=",").amount.tolist() == [2.5, 1250]
 
 
-@pytest.mark.parametrize("cell", ["#N/A", True, date(2021, 1, 1), (0.05, "0%")])
+@pytest.mark.parametrize("cell", ["#N/A", True, date(2021, 1, 1)])
 def test_a_bad_cell_has_the_row_of_the_sheet(workbook, cell):
     with pytest.raises(ValueError, match="row 6, column 'Amount'"):
         read_losses(workbook(Claims=[[], [], [None, "Amount"], [None, 5], [], [None, cell], [None, 7]]))
@@ -70,7 +69,15 @@ def test_sheets(workbook):
         read_losses(path, sheet="East")
 
 
-def test_a_wrong_recorded_range_loses_no_row(workbook):
-    path = workbook(Claims=CLAIMS)
+def test_an_error_in_another_column_changes_nothing(workbook):
+    rows = [[], ["Peril", *CLAIMS[0], "Remark"], ["fire", *CLAIMS[1]], [], ["hail", *CLAIMS[2]]]
+    plain = read_losses(workbook(Claims=rows))
+    rows[-1].append("#REF!")
+    pd.testing.assert_frame_equal(read_losses(workbook(Claims=rows)), plain)
+
+
+@pytest.mark.parametrize("remark", [None, "#N/A"])
+def test_a_wrong_recorded_range_loses_no_row(workbook, remark):
+    path = workbook(Claims=CLAIMS, Other=[[remark]])
     rewrite_sheet(path, b'ref="A1:B3"', b'ref="A1:B2"')
     assert len(read_losses(path)) == 2

@@ -1,5 +1,7 @@
 """Amounts of money in any of the usual spellings."""
 
+import itertools
+import operator
 import re
 from dataclasses import dataclass
 from functools import lru_cache
@@ -64,7 +66,8 @@ def spelling(shape: str) -> Spelling | None:
 
 
 def _stored(column: Column) -> Mask:
-    return np.fromiter((type(cell) is Stored for cell in column.cells), bool, len(column.cells))
+    types = map(type, column.cells.tolist())
+    return np.fromiter(map(operator.is_, types, itertools.repeat(Stored)), bool, len(column.cells))
 
 
 def find_decimal(column: Column, beside: list[Column]) -> str:
@@ -124,6 +127,11 @@ def read_numbers(column: Column, decimal: str) -> Floats:
                 numbers = map(float, digits.translate(TO_PYTHON[mark]).split("\n"))
                 values[chosen] = form.sign * np.fromiter(numbers, float, len(chosen))
     return np.where(np.isfinite(values), values, np.nan)
+
+
+def read_part(column: Column, decimal: str) -> Floats:
+    """A part of a total, where an empty cell or a dash means that the loss had no such part."""
+    return np.where(~column.filled | (column.cells == "-"), 0.0, read_numbers(column, decimal))
 
 
 def check_amounts(column: Column, values: Floats, claims: Mask, decimal: str) -> None:

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from ruinlab._losses import vocabulary as known
-from ruinlab._losses.amounts import read_numbers
+from ruinlab._losses.amounts import read_numbers, read_part
 from ruinlab._losses.kinds import kinds_in
 from ruinlab._losses.table import Column, listing
 
@@ -91,9 +91,10 @@ def find_parts(money: list[Column]) -> tuple[Column | None, list[Column]]:
     places = places[:: len(places) // 400 + 1]
     for decimal in ".,":
         whole = read_numbers(total[places], decimal)
-        added = np.nansum([read_numbers(part[places], decimal) for part in parts], axis=0)
-        agree = np.isclose(added, whole, rtol=PART_TOLERANCE, atol=0)[added != 0]
-        if len(agree) and agree.mean() >= PART_AGREEMENT:
+        added = np.sum([read_part(part[places], decimal) for part in parts], axis=0)
+        legible = (added != 0) & np.isfinite(added + whole)
+        agree = np.isclose(added, whole, rtol=PART_TOLERANCE, atol=0)[legible]
+        if 2 * len(agree) > len(places) and agree.mean() >= PART_AGREEMENT:
             return total, parts
     return None, []
 

@@ -1,6 +1,7 @@
 """From the bytes of a text file to its characters."""
 
 import codecs
+import itertools
 import re
 
 # UTF-32 comes first because its little-endian mark begins with UTF-16's.
@@ -15,6 +16,7 @@ ADVICE = (
     "Pass the file's encoding, such as encoding='cp1252' (Western), 'cp1250' (Central European), "
     "'cp1251' (Cyrillic) or 'gbk' (Chinese), or save it as UTF-8."
 )
+EXAMINED_WORDS = 20_000  # a wrong code page shows long before this many words with accents
 # What other code pages, and stray UTF-8, look like when they are taken for the Western one.
 NOT_WESTERN = re.compile(
     r"[À-ÿ]{4}|(?<![A-Za-zÀ-ÿ])[À-ÿ]{2,3}(?![A-Za-zÀ-ÿ])|[ÂÃ][\xa0-\xbf]|â€"
@@ -48,7 +50,9 @@ def _unmarked_utf16(raw: bytes) -> str | None:
 
 def _western(raw: bytes) -> str:
     text = raw.decode("cp1252", errors="replace")
-    for word in dict.fromkeys(re.findall(r"[A-Za-z]?[^\x00-\x7f]+[A-Za-z]?", text)):
+    words = (found[0] for found in re.finditer(r"[A-Za-z]?[^\x00-\x7f]+[A-Za-z]?", text))
+    undefined = ["\ufffd"] if "\ufffd" in text else []
+    for word in [*dict.fromkeys(itertools.islice(words, EXAMINED_WORDS)), *undefined]:
         if NOT_WESTERN.search(word):
             raise ValueError(
                 f"row {_last_row(text[: text.index(word)])} is not UTF-8, and in the Western Windows code "

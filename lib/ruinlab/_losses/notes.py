@@ -34,7 +34,7 @@ def find_notes(columns: list[Column], amount: Column, date: Column | None, value
             notes[place] = "a note"
         elif is_record(cells):
             continue
-        elif place < first and UNIT.fullmatch(own) and not re.search(r"[1-9]", own):
+        elif place < first and _is_unit(own, cells if date or len(cells) > 2 else []):
             notes[place] = "units"
         elif place > last and len(text.split()) > 2 and (date or len(columns) == 1):
             notes[place] = "a note"
@@ -45,6 +45,12 @@ def find_notes(columns: list[Column], amount: Column, date: Column | None, value
             if text not in labels[filled[0]] and (date or len(text.split()) > 1):
                 notes[place] = "a note"
     return notes
+
+
+def _is_unit(cell: str, row: list[str]) -> bool:
+    """A dash may be a missing amount, so it counts as "no unit" only if the row's other cells agree."""
+    dashes = cell == "-" and bool(row) and all(not c or c == "-" or UNIT.fullmatch(c) for c in row)
+    return dashes or bool(UNIT.fullmatch(cell) and not re.search(r"[1-9]", cell))
 
 
 def refuse_long_rows(columns: list[Column], claims: Mask) -> None:

@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from ruinlab._losses.amounts import check_amounts, find_decimal, read_numbers
+from ruinlab._losses.amounts import check_amounts, find_decimal, read_numbers, read_part
 from ruinlab._losses.arguments import check_choice, check_spellings, row_numbers
 from ruinlab._losses.currencies import check_currency_column
 from ruinlab._losses.dates import read_dates
@@ -153,7 +153,7 @@ def _read_claims(
 
     refuse_long_rows(columns, claims)
     if is_part:
-        values = np.where(np.isin(amount.cells, ["", "-"]), 0.0, read_numbers(amount, decimal))
+        values = read_part(amount, decimal)
     check_amounts(amount, values, claims, decimal)
     if layout.currency:
         check_currency_column(layout.currency[claims])

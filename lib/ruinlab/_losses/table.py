@@ -1,5 +1,7 @@
 """Cells as text, with the row numbers that a spreadsheet shows beside them."""
 
+import re
+import string
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,6 +16,11 @@ Mask = NDArray[np.bool_]
 Indices = NDArray[np.intp]
 
 ALL_NINES = bytes.maketrans(b"012345678", b"999999999")
+INVISIBLE = "\u200b\u200e\u200f\u202a\u202b\u202c\u202d\u202e\u2060\ufeff"
+FULL_WIDTH_SHIFT = 0xFEE0  # from an ASCII character to its wide twin
+PLAIN = dict.fromkeys(INVISIBLE, "") | {
+    chr(ord(narrow) + FULL_WIDTH_SHIFT): narrow for narrow in string.ascii_letters + string.digits + ".-"
+}
 LISTED = 10  # a message lists this many items and counts the rest
 
 
@@ -26,6 +33,16 @@ class Stored(str):
 def shape_of(cell: str) -> str:
     """The cell with every digit turned into 9. A million cells have few shapes, so we parse those."""
     return cell.encode().translate(ALL_NINES).decode()
+
+
+def plain_text(text: str) -> str:
+    """Text without invisible marks or colour codes, and with full-width digits and letters at normal width."""
+    if "\x1b" in text:
+        text = re.sub(r"\x1b\[[0-9;]*m", "", text)
+    if not text.isascii():
+        for odd, plain in PLAIN.items():
+            text = text.replace(odd, plain)
+    return text
 
 
 def listing(items: Iterable[object]) -> str:
@@ -62,7 +79,7 @@ class Column:
         """The places of the cells of each shape, in order of first appearance."""
         if not len(self.cells):
             return {}
-        shapes = np.array(shape_of("\0".join(self.cells)).split("\0"), dtype=object)
+        shapes = np.array(shape_of("\0".join(self.cells.tolist())).split("\0"), dtype=object)
         codes, distinct = pd.factorize(shapes)
         groups = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
         return dict(zip(distinct, groups, strict=True))

@@ -11,19 +11,16 @@ import pandas as pd
 from ruinlab._losses.currencies import CURRENCY
 from ruinlab._losses.decoding import decode
 from ruinlab._losses.kinds import is_record, kind_of
-from ruinlab._losses.table import Cells
+from ruinlab._losses.table import Cells, plain_text
 
 SEPARATORS = "\t;|,"  # the comma is last, so that it loses a tie: it may be a decimal comma
 SAMPLE_LINES = 300
 SINGLE_COLUMN = "\x1f"  # a separator that no one types
-INVISIBLE = re.compile(r"\x1b\[[0-9;]*m|[\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
 
 
 def text_cells(raw: bytes, encoding: str | None) -> Cells:
     """One row of cells for each row that a spreadsheet would show."""
-    text = decode(raw, encoding)
-    if not text.isascii() or "\x1b" in text:
-        text = INVISIBLE.sub("", text)
+    text = plain_text(decode(raw, encoding))
     if re.search(r"[\x01-\x08]", text[:2000]) or text.startswith("%PDF"):
         raise ValueError("path must be a CSV, TSV or xlsx file, but this one is neither text nor a workbook")
     # A spreadsheet obeys a first line "sep=;" and does not show it.
@@ -31,7 +28,9 @@ def text_cells(raw: bytes, encoding: str | None) -> Cells:
     text = text[declared.end() :] if declared else text
     if not text.strip():
         return np.empty((0, 0), dtype=object)
-    lines = [line[:5000] for line in itertools.islice(io.StringIO(text.lstrip("\n")), SAMPLE_LINES)]
+    lines = [
+        line[:5000] for line in itertools.islice(io.StringIO(text.lstrip("\n")[:1_000_000]), SAMPLE_LINES)
+    ]
     separator = declared[1] if declared else _find_separator([line for line in lines if line.strip()])
     cells = _split(text, separator)
     if len(cells) < text.count("\n") + (not text.endswith("\n")):
@@ -68,12 +67,12 @@ def _commas_are_in_numbers(lines: list[str]) -> bool:
 
 
 def _split(text: str, separator: str) -> Cells:
-    # pandas takes the width from the first line, so we give it a line as wide as any.
-    width = max(line.count(separator) for line in text.split("\n")) + 1
+    # pandas takes the width from the first line, so we give it a line as wide as any seen so far.
+    width = max(line.count(separator) for line in text[:100_000].split("\n")) + 1
     while True:
         try:
             frame = pd.read_csv(
-                io.StringIO(separator.join("x" * width) + "\n" + text),
+                io.BytesIO(f"{separator.join('x' * width)}\n{text}".encode()),
                 sep=separator,
                 header=None,
                 dtype=object,
@@ -83,7 +82,7 @@ def _split(text: str, separator: str) -> Cells:
                 low_memory=False,
             )
         except pd.errors.ParserError as error:
-            if wider := re.search(r"saw (\d+)", str(error)):  # a row that runs over several lines
+            if wider := re.search(r"saw (\d+)", str(error)):
                 width = int(wider[1])
                 continue
             opened = re.search(r"starting at row (\d+)", str(error))

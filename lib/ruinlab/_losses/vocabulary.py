@@ -12,7 +12,7 @@ def fold(text: str) -> str:
 
 def words(text: str) -> set[str]:
     """The words of a name such as ``Claim amount (EUR)``, ``claim_amount`` or ``ClaimAmount``."""
-    return set(re.findall(r"[^\W\d_]+|[#%]", fold(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text))))
+    return set(re.findall(r"[^\W\d_]+|#(?!\w)|%", fold(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text))))
 
 
 def _set(text: str) -> frozenset[str]:
