@@ -63,6 +63,7 @@ def test_noise_alone_is_normal_far_into_the_tail():
         ([stats.expon(scale=2), [1, -3]], 7, 56),
         ([stats.lomax(2)], 7, np.inf),
         ([stats.lomax(0.9)], -np.inf, np.inf),
+        ([stats.lognorm(np.sqrt(50))], 11 - 4 * np.exp(25), 4 * np.exp(100)),
         ([stats.levy()], -np.inf, np.inf),
         ([stats.levy_l()], np.inf, np.inf),
         ([stats.fisk(0.8)], -np.inf, np.inf),

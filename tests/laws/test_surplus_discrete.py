@@ -1,7 +1,6 @@
 """Purely discrete laws, against Panjer's recursion and direct enumeration."""
 
 import itertools
-import warnings
 
 import numpy as np
 import pytest
@@ -62,17 +61,15 @@ def test_sizes_that_share_no_lattice():
     np.testing.assert_allclose(law.ppf(exact), atoms, rtol=0, atol=1e-13)
 
 
-@pytest.mark.parametrize("claims", [0.01, 3, 200])
-def test_thousands_of_observed_losses(claims):
-    rng = np.random.default_rng(3)
-    whole = np.round(100 * (1 + rng.pareto(2.5, 2000)))
-    # A far smaller jitter destroys the lattice, yet carries no sum past a half-integer.
-    whole = whole + 1e-5 * rng.random(whole.size)
-    size = int(whole.mean() * (claims + 5 * np.sqrt(claims) + 2))
-    exact = np.cumsum(panjer(claims, np.bincount(whole.astype(int)) / whole.size, size))
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", rl.AccuracyWarning)  # the clusters are finer than the grid
-        error = np.abs(law_of((claims, whole)).sf(-np.arange(size) - 0.5) - exact).max()
+@pytest.mark.parametrize(("claims", "step"), [(0.01, 3e-6), (3, 5e-6), (200, 5e-5)])
+def test_thousands_of_observed_losses(claims, step):
+    """The losses lie on a lattice too fine for the library to list, but not for one long FFT."""
+    size = 2**23
+    steps = np.round(np.random.default_rng(3).lognormal(0, 0.5, 2000) / step).astype(int)
+    transform = np.fft.rfft(np.bincount(steps, minlength=size) / steps.size)
+    exact = np.cumsum(np.fft.irfft(np.exp(claims * (transform - 1))))
+    at = np.arange(0, size, 101)
+    error = np.abs(law_of((claims, steps * step)).sf(-(at + 0.5) * step) - exact[at]).max()
     print(f"observed, {claims} claims: cdf {error:.0e}")
     assert error < 1e-6
 

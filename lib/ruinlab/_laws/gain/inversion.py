@@ -18,6 +18,7 @@ from ruinlab._model.checks import Floats
 
 MISFIT = 1e-13  # allowed on a panel, as a probability
 HIGHEST = 4.0**24  # frequency times scale; finer detail is below the spacing of the floats
+POLE_OCTAVES = 10  # a transform still alive there dies so slowly that many more octaves count
 LOWEST = 1e-270
 MOST_WORK, LEAST_PANELS = 2**23, 16  # panels times listed claims in a band: about a second
 ROLL_OFF = 11.5  # the filter runs through this range of erfc's argument, from 1 - 2e-16 to 2e-16
@@ -44,7 +45,7 @@ class Inversion:
             top = float((last.centre + last.half_width).max())
             last = last.halved(top / 64)
             late, early = (_fade(last.nodes / start - 1) for start in (top / 2, top / 4))
-            self._doubt = last.times(late - early)
+            self._doubt = last.times((late - early) * (POLE_OCTAVES if top * self._scale > HIGHEST else 1))
             bands += [last.times(late)] if top > 2 * self._lowest else []
         self._density = Samples.join([bottom, *bands])
         self._tail = Samples.join([_less_pole(bottom, self._mass), *(b.times(1 / b.nodes) for b in bands)])
