@@ -25,11 +25,11 @@ class Dust:
         margin = (high - low) / 1000
         self._grid, self._cdf = _many_jumps(values, means, count, low - margin, high + margin, GRID)
         coarse = _many_jumps(values, means, count, low - margin, high + margin, GRID // 4)
-        gap = np.abs(self._cdf - np.interp(self._grid, *coarse))
+        gap = 2 * np.abs(self._cdf - np.interp(self._grid, *coarse))
         # A lattice finer than the grid hides from both resolutions, but its steps are still there.
         step = self._grid[1] - self._grid[0]
-        gap += np.abs(np.gradient(self._cdf)) * min(1.0, lattice_span(values) / step)
-        self._error = 2 * ndimage.maximum_filter1d(gap.reshape(-1, BLOCK).max(axis=1), 3)
+        gap += np.abs(np.gradient(self._cdf)) * min(1.0, lattice_span(values) / step) / 2
+        self._error = ndimage.maximum_filter1d(gap.reshape(-1, BLOCK).max(axis=1), 3)
 
     def __call__(self, kind: Kind, y: Floats) -> tuple[Floats, Floats]:
         below = np.interp(y, self._grid, self._cdf)
