@@ -4,9 +4,8 @@ import csv
 from pathlib import Path
 
 import numpy as np
-from scipy import stats
-
 import ruinlab as rl
+from scipy import stats
 
 
 def rows():

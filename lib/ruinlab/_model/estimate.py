@@ -69,7 +69,7 @@ class Estimate:
             np.arange(value.size).reshape(value.shape),
             separator=", ",
             threshold=MOST_PRINTED,
-            formatter={"all": lambda i: _supported_digits(value.flat[i], error.flat[i])},
+            formatter={"int": lambda i: _supported_digits(value.flat[i], error.flat[i])},
         )
 
     def __repr__(self) -> str:

@@ -3,11 +3,13 @@
 import math
 from functools import lru_cache
 
+import mpmath
 import numpy as np
 from scipy.optimize import brentq
 
 from ruinlab._model.far_tail import decay_rate, mean_excess
 from ruinlab._model.jumps import JumpMeasure, jump_measure
+from ruinlab._model.panels import Panels
 from ruinlab._model.risk_model import RiskModel
 from ruinlab._model.severity import Density
 
@@ -76,10 +78,19 @@ def _cumulant_over_r(model: RiskModel, r: float) -> float:
             return math.inf
         claims = jump_measure(model, 1, reach, DEEPEST_TAIL)
     total = claims.laplace(-r).real - income.laplace(r).real
-    if claims.panels and decay < math.inf:  # the table stops, but an exponential tail runs on
-        end = claims.panels.edges[-1] * (1 - 1e-15)
-        total += max(float(claims.panels(np.array(end))), 0.0) * math.exp(r * end) / (decay - r)
+    if claims.panels:
+        total += _past_the_table(claims.panels, decay, r)
     return float(total) + model._sigma**2 * r / 2 - model._constant_premium
+
+
+def _past_the_table(panels: Panels, decay: float, r: float) -> float:
+    """The integral of exp(r x) T(x) from the table's end, continuing T as a power times an exponential."""
+    end = panels.edges[-1] * (1 - 1e-15)
+    before, last = panels(end * np.array([0.9, 1.0]))
+    if (decay - r) * end > 100 or not 0 < last < before:
+        return 0.0
+    power = (math.log(before / last) - 0.1 * decay * end) / -math.log(0.9)
+    return last * math.exp(r * end) * end * float(mpmath.hyperu(1, 2 - power, (decay - r) * end))
 
 
 def cumulant(model: RiskModel, r: float) -> float:

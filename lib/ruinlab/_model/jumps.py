@@ -5,6 +5,7 @@ Every deterministic solver sees the claims only through T, so none of them depen
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -90,6 +91,7 @@ def _laplace_of_atoms(sizes: Floats, rates: Floats, s: Complexes) -> Complexes:
     return np.divide(np.concatenate(pieces), s, out=np.full_like(s, rates @ sizes), where=s != 0)
 
 
+@lru_cache(maxsize=8)  # some of SciPy's survival functions integrate at every point
 def jump_measure(model: RiskModel, sign: int, cap: float, floor: float = NEGLIGIBLE_TAIL) -> JumpMeasure:
     """The claims (`sign` 1) or the income jumps (-1) of `model`, each size replaced by min(size, cap)."""
     perils = [peril for peril in model._active if max(sign * end for end in peril._law.support) > 0]
@@ -111,14 +113,17 @@ def jump_measure(model: RiskModel, sign: int, cap: float, floor: float = NEGLIGI
     if panels:
         noise += panels.noise + floor * sum(rate for rate, _ in densities)
     scale = min(cap, max(perils, key=lambda peril: peril.rate)._law.scale) if perils else cap
-    return JumpMeasure(panels, distinct, pooled_rates, np.unique(ends[(ends > 0) & (ends < cap)]), noise, scale)
+    return JumpMeasure(
+        panels, distinct, pooled_rates, np.unique(ends[(ends > 0) & (ends < cap)]), noise, scale
+    )
 
 
 def _fit_densities(densities: list[tuple[float, Density]], sign: int, cap: float, floor: float) -> Panels:
     total_rate = sum(rate for rate, _ in densities)
 
     def tail(x: Floats) -> Floats:
-        return sum(rate / total_rate * (law.sf(x) if sign > 0 else law.cdf(-x)) for rate, law in densities)
+        tails = [rate / total_rate * (law.sf(x) if sign > 0 else law.cdf(-x)) for rate, law in densities]
+        return np.sum(tails, axis=0)
 
     smallest = min(cap, *(law.scale for _, law in densities))
     ends = [sign * end for _, law in densities for end in law.support]

@@ -46,6 +46,6 @@ def lattice_rates(jumps: JumpMeasure, step: float, points: int) -> Floats:
     np.add.at(rates, below, jumps.rates * (1 - share))
     np.add.at(rates, below + 1, jumps.rates * share)
     if jumps.panels:
-        mean_tail = -np.diff(jumps.panels.integral_above(step * np.arange(points + 1))) / step
+        mean_tail = -np.diff(jumps.panels.integral_above(step * np.arange(points + 1.0))) / step
         rates[:-1] -= np.diff(mean_tail, prepend=jumps.panels(np.array(0.0)), append=0.0)
     return rates[:-1]

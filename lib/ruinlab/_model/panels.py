@@ -19,12 +19,15 @@ LOUDEST_NOISE = 1e-6  # a larger misfit is a feature of the law, never SciPy's r
 SLIVER = 1e-3  # a misfit on a panel narrower than this share of a typical size counts by its area
 MOST_PANELS = 20_000
 TAYLOR_RADIUS, TAYLOR_TERMS = 2.0, 25  # 2^25 / 25! is below rounding
-CHUNK = 2**15  # pairs of a panel and an argument held at once; small enough to stay in the cache
+UNIT_STEP = 2.0**16  # its 24th power, squared, still fits in a double
+CHUNK = 2**14  # pairs of a panel and an argument held at once; small enough to stay in the cache
 
 NODES, WEIGHTS = legendre.leggauss(TERMS)
 _TO_COEFFICIENTS = np.linalg.inv(legendre.legvander(NODES, TERMS - 1)).T
 _AT_ENDS = legendre.legvander([-1.0, 1.0], TERMS - 1).T
-_DERIVATIVES_AT_ONE = np.array([legendre.legval(1.0, legendre.legder(np.eye(TERMS), k)) for k in range(TERMS)])
+_DERIVATIVES_AT_ONE = np.array(
+    [legendre.legval(1.0, legendre.legder(np.eye(TERMS), k)) for k in range(TERMS)]
+)
 _DERIVATIVES_AT_MINUS_ONE = _DERIVATIVES_AT_ONE * (-1.0) ** np.add.outer(range(TERMS), range(TERMS))
 _POWER_MOMENTS = np.array(  # the integral of P_n(x) (-x)^k / k! over [-1, 1]
     [
@@ -70,7 +73,7 @@ class Panels:
         later = np.append(np.cumsum((widths * self.coefficients[:, 0])[::-1])[::-1], 0.0)
         primitive = -legendre.legint(self.coefficients.T, lbnd=1) * widths / 2
         within = legendre.legval(local, primitive[:, index], tensor=False)
-        return (later[index + 1] + within) * (x < self.edges[-1])
+        return np.where(x < self.edges[-1], later[index + 1] + within, 0.0)
 
     @cached_property
     def _series(self) -> tuple[Floats, ...]:
@@ -79,41 +82,37 @@ class Panels:
 
     def laplace(self, s: Complexes) -> Complexes:
         """The integral against exp(-s x), for a flat array `s`."""
-        pieces = np.array_split(s, 1 + s.size * len(self.coefficients) // CHUNK)
-        return np.concatenate([self._laplace_of_chunk(piece) for piece in pieces])
+        total = np.empty(s.size, dtype=complex)
+        # Powers of s are shared between panels, so they are taken in a unit that cannot overflow.
+        unit = UNIT_STEP ** np.round(np.log(np.maximum(np.abs(s), 1e-250)) / math.log(UNIT_STEP))
+        step = max(1, CHUNK // len(self.coefficients))
+        for each in np.unique(unit):
+            alike = np.flatnonzero(unit == each)
+            for start in range(0, alike.size, step):
+                total[alike[start : start + step]] = self._laplace_near(s[alike[start : start + step]], each)
+        return total
 
-    def _laplace_of_chunk(self, s: Complexes) -> Complexes:
+    def _laplace_near(self, s: Complexes, unit: float) -> Complexes:
         moments, at_left, at_right = self._series
         half = np.diff(self.edges) / 2
-        z = np.multiply.outer(s, half)
-        decay = np.exp(-np.multiply.outer(s, self.edges))
-        terms = np.empty_like(z)
-        slow = np.abs(z) <= TAYLOR_RADIUS
-        small, panel = z[slow], np.nonzero(slow)[1]
-        terms[slow] = decay[:, :-1][slow] * np.exp(-small) * _horner(moments, panel, small)
+        relative, turn = np.where(s == 0, 1, s / unit), np.clip(unit * half, 1e-200, UNIT_STEP**2)
+        slow = np.multiply.outer(np.abs(s), half) <= TAYLOR_RADIUS
+        taylor = np.vander(s / unit, TAYLOR_TERMS, True) @ (moments * np.vander(turn, TAYLOR_TERMS, True).T)
         # Where exp(-s x) turns quickly, repeated integration by parts ends after TERMS steps.
-        fast = ~slow
-        inverse, panel = 1 / z[fast], np.nonzero(fast)[1]
-        terms[fast] = inverse * (
-            decay[:, :-1][fast] * _horner(at_left, panel, inverse)
-            - decay[:, 1:][fast] * _horner(at_right, panel, inverse)
-        )
-        return terms @ half
-
-
-def _horner(series: Floats, panel: NDArray[np.intp], z: Complexes) -> Complexes:
-    total = np.zeros_like(z)
-    for coefficient in series[::-1]:
-        total *= z
-        total.real += coefficient[panel]
-    return total
+        powers = np.vander(1 / relative, TERMS + 1, True)[:, 1:]
+        shrink = np.vander(1 / np.maximum(unit * half, 1 / UNIT_STEP), TERMS + 1, True).T[1:]
+        decay = np.exp(-np.multiply.outer(s, self.edges))
+        terms = decay[:, :-1] * (powers @ (at_left * shrink)) - decay[:, 1:] * (powers @ (at_right * shrink))
+        terms[slow] = np.exp(-np.multiply.outer(s, self.edges[:-1] + half)[slow]) * taylor[slow]
+        return np.dot(terms, half)
 
 
 def fit_panels(tail: Callable[[Floats], Floats], edges: Floats, scale: float) -> Panels:
     """Halve the gaps between `edges` until a polynomial fits `tail` on each, to its own relative accuracy."""
     left, right = edges[:-1], edges[1:]
     parent_misfit = np.full(left.size, np.inf)
-    lefts, fitted, noise = [], [], 0.0
+    lefts: list[Floats] = []
+    fitted, noise = [], 0.0
     while left.size:
         width = right - left
         inside = left[:, None] + width[:, None] * (NODES + 1) / 2
@@ -131,7 +130,7 @@ def fit_panels(tail: Callable[[Floats], Floats], edges: Floats, scale: float) ->
         # A corner spoils one half of a panel; noise spoils both.
         stalled = (misfit > parent_misfit / 4) & (misfit < LOUDEST_NOISE)
         noisy = stalled & np.roll(stalled, left.size // 2) & ~good
-        if sum(map(len, lefts)) + left.size > MOST_PANELS:
+        if sum(part.size for part in lefts) + left.size > MOST_PANELS:
             noisy = ~good
         felt = misfit * np.minimum(1, width / (SLIVER * scale))
         noise = max(noise, felt[noisy & (misfit > 100 * RELATIVE_MISFIT * height)].max(initial=0.0))

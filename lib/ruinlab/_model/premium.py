@@ -18,7 +18,7 @@ def evaluate_rule(rule: Callable[[Any], Any], levels: Floats) -> Floats:
     bad = np.flatnonzero(~np.isfinite(rates))
     if bad.size:
         raise ValueError(
-            f"premium returned {rates[bad[0]]} at reserve {flat[bad[0]]:g}: it must be finite at every reserve"
+            f"premium returned {rates[bad[0]]} at reserve {flat[bad[0]]:g}: it must always be finite"
         )
     return rates.reshape(levels.shape)
 

@@ -104,7 +104,9 @@ class RiskModel:
                 object.__setattr__(self, "premium", real_number("premium", self.premium))
             except TypeError:
                 kind = type(self.premium).__name__
-                raise TypeError(f"premium must be a number or a function of the reserve, not {kind}") from None
+                raise TypeError(
+                    f"premium must be a number or a function of the reserve, not {kind}"
+                ) from None
         perils = tuple(self.perils) if isinstance(self.perils, Iterable) else None
         if perils is None or not all(isinstance(peril, Peril) for peril in perils):
             raise TypeError("perils must be a list of Peril objects, such as [Peril(rate, severity)]")

@@ -22,7 +22,7 @@ def as_severity(severity: Any) -> Severity:
     if not (hasattr(severity, "cdf") and hasattr(severity, "support")):
         return _observed(severity)
     family = getattr(severity, "dist", severity)
-    if family is severity and getattr(family, "numargs", 0):
+    if family is severity and getattr(family, "shapes", None):
         raise TypeError(f"severity needs its parameters: write stats.{family.name}({family.shapes})")
     with np.errstate(all="ignore"):
         low, high = severity.support()

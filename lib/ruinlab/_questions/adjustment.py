@@ -42,7 +42,9 @@ def adjustment_coefficient(model: RiskModel) -> float:
     elif not has_light_tail(model):
         reason = "its claims are heavy-tailed, so E exp(r X) is infinite for every r > 0"
     elif not net_drift(model) > 0:
-        reason = "its premium does not exceed its expected claims (the loading is not positive): ruin is certain"
+        reason = (
+            "its premium does not exceed its expected claims (the loading is not positive): ruin is certain"
+        )
     elif (root := lundberg_root(model)) is None:
         reason = "E exp(r X) becomes infinite before Lundberg's equation reaches a root"
     else:

@@ -61,15 +61,19 @@ def required_capital(model: RiskModel, probability: ArrayLike, horizon: ArrayLik
     check_model(model)
     targets, horizons = broadcast_questions("probability", probability, horizon)
     if ((targets < SMALLEST_PROBABILITY) | (targets > 1)).any():
-        raise ValueError(f"probability must lie between {SMALLEST_PROBABILITY:g} and 1, such as 0.005 for 0.5%")
+        raise ValueError(
+            f"probability must lie between {SMALLEST_PROBABILITY:g} and 1, such as 0.005 for 0.5%"
+        )
     if targets.size > MOST_TARGETS:
-        raise ValueError(f"probability by horizon has {targets.size:,} points, and the limit is {MOST_TARGETS:,}")
+        raise ValueError(
+            f"probability by horizon has {targets.size:,} points, and the limit is {MOST_TARGETS:,}"
+        )
     found = [_capital(model, target, time) for target, time in zip(targets.flat, horizons.flat, strict=True)]
     value, error = np.array([each.value for each in found]), np.array([each.error for each in found])
     method = " and ".join(sorted({name for each in found for name in each.method.split(" and ")})) or "exact"
     if "simulation" not in method and (error > WORTH_A_WARNING * value).any():
         warnings.warn(
-            f"{method} could not find the capital to {WORTH_A_WARNING:.1%}. The result carries its true error.",
+            f"{method} missed an accuracy of {WORTH_A_WARNING:.1%}. The result carries its true error.",
             AccuracyWarning,
             stacklevel=2,
         )
@@ -117,7 +121,7 @@ class _Bracket:
             if found.value[-1] < self._target < found.error[-1]:
                 raise ValueError(
                     f"probability {self._target:g} is below what {found.method} resolves for this model "
-                    f"({found.error[-1]:.1g}): ask for a larger one, or call ruin_probability with more paths"
+                    f"({found.error[-1]:.1g}): ask for a larger one"
                 )
             if reserves[-1] > HIGHEST_RESERVE * scale:
                 raise ValueError(
@@ -143,7 +147,9 @@ class _Bracket:
             probes = np.append(self._guess() + width * PROBES, self.low + width * np.array([0.2, 0.5, 0.8]))
             found = self._try(np.unique(probes[(probes > self.low) & (probes < self.high)]), FINE_RTOL)
             unclear = np.abs(found.value - self._target) <= found.error
-            if unclear.sum() > 3 and self.high - self.low > width / 4:  # the solver's error now sets the width
+            if (
+                unclear.sum() > 3 and self.high - self.low > width / 4
+            ):  # the solver's error now sets the width
                 break
         # Where psi jumps across the target, only the upper end is enough.
         jumps = self._tried[self.high] < self._target * (1 - ROUGH_RTOL) and "simulation" not in self.method

@@ -34,9 +34,11 @@ def simulate(model: RiskModel, reserve: Floats, horizon: Floats, tolerance: Tole
     return Simulation(rng=0)._solve(model, reserve, horizon, tolerance)
 
 
-def solve_by_best_method(model: RiskModel, reserve: Floats, horizon: Floats, tolerance: Tolerance) -> Estimate:
+def solve_by_best_method(
+    model: RiskModel, reserve: Floats, horizon: Floats, tolerance: Tolerance
+) -> Estimate:
     """Give each method the points that the ones before it left inaccurate, and keep the best answers."""
-    if not (callable(model.premium) or model._sigma or model._has_income_jumps) and model.premium < 0:
+    if not callable(model.premium) and model.premium < 0 and not (model._sigma or model._has_income_jumps):
         # A surplus that only falls is lowest at the horizon, so the outgo may as well be paid at the start.
         model, reserve = replace(model, premium=0.0), reserve + model.premium * horizon
     value, error = np.zeros(reserve.size), np.full(reserve.size, np.inf)

@@ -17,7 +17,9 @@ MOST_QUESTIONS = 10**6  # pairs of a reserve and a horizon in one call
 
 
 class Method(Protocol):
-    def _solve(self, model: RiskModel, reserve: Floats, horizon: Floats, tolerance: Tolerance) -> Estimate: ...
+    def _solve(
+        self, model: RiskModel, reserve: Floats, horizon: Floats, tolerance: Tolerance
+    ) -> Estimate: ...
 
 
 def ruin_probability(
@@ -84,7 +86,7 @@ def ruin_probability(
 def broadcast_questions(name: str, values: ArrayLike, horizon: ArrayLike) -> tuple[Floats, Floats]:
     """Check `values` and `horizon`, and give them one shape."""
     for label, argument in ((name, values), ("horizon", horizon)):
-        _check_count(label, getattr(argument, "size", 0))
+        _check_count(label, len(argument) if isinstance(argument, range) else getattr(argument, "size", 0))
     first, second = real_array(name, values), real_array("horizon", horizon, least=0, infinite=True)
     try:
         shape = np.broadcast_shapes(first.shape, second.shape)

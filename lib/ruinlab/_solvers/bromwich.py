@@ -20,6 +20,7 @@ from ruinlab._model.checks import Floats
 from ruinlab._model.panels import Complexes
 
 SHORTER = 2 / 3  # the share of the terms in the sum that the full one is compared with
+SHARPEST = 40.0  # a window then leaks less than rounding
 SAFETY = 4.0  # at a kink or a jump the full sum errs by up to this many times their difference
 
 
@@ -46,7 +47,12 @@ class Axis:
     """
 
     def __init__(
-        self, low: float, high: float, growth: float, contour: Contour, function: Callable[[Complexes], Complexes]
+        self,
+        low: float,
+        high: float,
+        growth: float,
+        contour: Contour,
+        function: Callable[[Complexes], Complexes],
     ) -> None:
         self.period = contour.stretch * high
         self.abscissa = growth + contour.damping / self.period
@@ -56,7 +62,7 @@ class Axis:
         self._values = function(self.points(self.least_terms))
 
     def points(self, terms: int) -> Complexes:
-        return self.abscissa + 2j * math.pi / self.period * (np.arange(terms) + 0.5)
+        return self.abscissa + 2j * math.pi / self.period * (np.arange(terms, dtype=complex) + 0.5)
 
     def values(self, terms: int) -> Complexes:
         known = self._values.shape[-1]
@@ -65,7 +71,12 @@ class Axis:
         return self._values[..., :terms]
 
     def taper(self, terms: int) -> Floats:
-        return taper(terms, self._sharpness) / self.period
+        return self._window(terms, terms)
+
+    def _window(self, length: int, terms: int) -> Floats:
+        # Extra terms go partly to a sharper window, whose leak would otherwise set a floor to the error.
+        sharpness = min(self._sharpness * math.sqrt(terms / self.least_terms), SHARPEST)
+        return np.append(taper(length, sharpness), np.zeros(terms - length)) / self.period
 
     def band(self, terms: int) -> Floats:
         """What the full sum has and the shorter one lacks.
@@ -73,8 +84,7 @@ class Axis:
         The modulus of its complex sum estimates the truncation error. Unlike the real part, it cannot vanish
         by an accident of phase.
         """
-        shorter = self.taper(round(SHORTER * terms))
-        return SAFETY * (self.taper(terms) - np.pad(shorter, (0, terms - shorter.size)))
+        return SAFETY * (self.taper(terms) - self._window(round(SHORTER * terms), terms))
 
     def waves(self, x: Floats, terms: int) -> Complexes:
         """exp(s_j x) with a row for each x, built from two short tables of exponentials."""

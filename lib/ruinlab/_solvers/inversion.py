@@ -6,7 +6,7 @@ number of terms until the error meets the tolerance. Its cost hardly depends on 
 
 import math
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -16,17 +16,19 @@ from ruinlab._model.exponent import jump_mean
 from ruinlab._model.jumps import jump_measure
 from ruinlab._model.risk_model import RiskModel
 from ruinlab._solvers.bromwich import Axis, Contour, split_into_bands
-from ruinlab._solvers.inversion_sums import TimeSeries, sum_at_zero_reserve, sum_block
+from ruinlab._solvers.inversion_sums import ReserveSeries, TimeSeries, sum_at_zero_reserve, sum_block
 from ruinlab._solvers.ripple import Ripple
 from ruinlab._solvers.ruin_transform import EPSILON, RuinTransform
 
 NAME = "Laplace inversion"
 # Each is tried on the points whose aliasing or rounding was too large with the one before.
-CONTOURS = (Contour(24, 3.5, 22), Contour(34, 8, 32), Contour(42, 20, 36))
+CONTOURS = (Contour(28, 5, 28), Contour(34, 8, 32), Contour(42, 20, 36))
 QUICK_RTOL = 1e-7  # tighter requests skip the first contour
-WIDEST_BAND = 3.0  # near e, the ratio that needs the fewest terms in all to cover a wide range
+TILT_SLACK, TIGHT_RTOL = 3.0, 1e-8  # at this tolerance a tilt may miss the best bound by e^3; above, by more
+WIDEST_BAND = 4.0  # the ratio of reserves or horizons that one series serves; wider needs more terms
+KEPT_SERIES = 4
 MOST_DISTINCT = 256  # reserves or horizons in a block
-MOST_TERMS, MOST_PAIRS, MOST_WAVES = 2**17, 2**24, 2**22  # bound a block's time and memory
+MOST_TERMS, MOST_PAIRS, MOST_WAVES = 2**17, 2**24, 2**21  # bound a block's time and memory
 NOISE_REACH = 15.0  # standard deviations; Brownian motion passes them with probability 1e-50
 
 
@@ -37,7 +39,7 @@ def solve(model: RiskModel, reserve: Floats, horizon: Floats, tolerance: Toleran
     # A claim above the highest reserve within reach ruins whatever its size, so sizes can be capped.
     reach = reserve.max() + max(premium, 0) * span + NOISE_REACH * sigma * math.sqrt(span)
     cap = max([2 * reach, *(4 * peril._law.scale for peril in model._active)])
-    claims = jump_measure(model, 1, cap)
+    claims = jump_measure(model, 1, 2.0 ** math.frexp(cap)[1])  # similar questions then share one table
     value, error = _Inversion(RuinTransform(premium, sigma**2 / 2, claims), reserve, horizon, tolerance).run()
     sensitivity = np.abs(value) * (1 - np.log(np.clip(value, 1e-300, 1)))
     if not ultimate:
@@ -56,6 +58,13 @@ class _Inversion:
         self.ultimate = bool(np.isinf(horizon[0]))
         self.ripple = None if self.ultimate or ruin.premium <= 0 else Ripple(ruin.claims, ruin.half_variance)
         self.value, self.error = np.zeros(reserve.size), np.full(reserve.size, np.inf)
+        # On a grid, each series serves a whole row or column of blocks.
+        self._time_series = lru_cache(KEPT_SERIES)(
+            lambda axis, horizons, terms: TimeSeries(ruin, axis, np.array(horizons), terms, bool(self.ripple))
+        )
+        self._reserve_series = lru_cache(2)(
+            lambda axis, reserves, terms: ReserveSeries(ruin, axis, np.array(reserves), terms)
+        )
 
     def run(self) -> tuple[Floats, Floats]:
         pending = np.arange(self.reserve.size)
@@ -67,8 +76,10 @@ class _Inversion:
     def _attempt(self, points: np.ndarray, contour: Contour) -> np.ndarray:
         """Returns the points that a more careful contour could improve."""
         ruin, reserve, horizon = self.ruin, self.reserve[points], self.horizon[points]
+        spare = math.log(max(self.tolerance.rtol, TIGHT_RTOL) / TIGHT_RTOL)
+        slack = TILT_SLACK + (spare if contour is CONTOURS[1] else 0)
         untilted = np.zeros(points.size), np.zeros(points.size)
-        tilt, growth = untilted if contour is CONTOURS[0] else ruin.tilts(reserve, horizon)
+        tilt, growth = untilted if contour is CONTOURS[0] else ruin.tilts(reserve, horizon, slack)
         reserve_band, reserve_ranges = split_into_bands(reserve, WIDEST_BAND)
         horizon_band, horizon_ranges = split_into_bands(horizon, WIDEST_BAND)
 
@@ -104,18 +115,26 @@ class _Inversion:
         while live.size:
             reserves, row = np.unique(self.reserve[points[live]], return_inverse=True)
             horizons, column = np.unique(self.horizon[points[live]], return_inverse=True)
-            series = TimeSeries(self.ruin, horizon_axis, horizons, terms[1])
+            in_time = self._time_series(horizon_axis, tuple(horizons), terms[1])
             if reserve_axis:
-                sums = sum_block(self.ruin, reserve_axis, reserves, terms[0], series)
+                sums = sum_block(
+                    self.ruin, self._reserve_series(reserve_axis, tuple(reserves), terms[0]), in_time
+                )
             else:
-                sums = sum_at_zero_reserve(self.ruin, series)
-            value, slope, in_reserve, in_horizon, rounding = (table[row, column] for table in sums)
+                sums = sum_at_zero_reserve(self.ruin, in_time)
+            value, rounding = sums.value[row, column], sums.rounding[row, column]
+            in_reserve, in_horizon = (
+                sums.reserve_truncation[row, column],
+                sums.horizon_truncation[row, column],
+            )
             if self.ripple and horizon_axis:
                 premium = self.ruin.premium
                 limits = [horizon_axis.resolved_frequency(terms[1]) / premium]
                 limits += [reserve_axis.resolved_frequency(terms[0])] if reserve_axis else []
-                unseen = self.ripple.unseen_rise(horizons, min(limits))[column] * np.abs(slope) / premium
-                (in_horizon if limits[0] == min(limits) else in_reserve)[:] += unseen
+                unseen = self.ripple.unseen_rise(horizons, min(limits))[column] * np.abs(
+                    sums.slope[row, column]
+                )
+                (in_horizon if limits[0] == min(limits) else in_reserve)[:] += unseen / premium
             floor = rounding + aliasing[live]
             error = floor + in_reserve + in_horizon
             # A longer series that reports more error has found something that the shorter one missed.

@@ -24,8 +24,8 @@ SAFETY = 8.0  # covers the harmonics of a sawtooth, and the uneven spread of sur
 class Ripple:
     """The frequencies, in radians for each unit of money, at which claims act in step.
 
-    Noise blurs the lattice. So does a premium whose slope in the reserve is at least `gradient`, as the time of
-    each claim then shifts the surplus.
+    Noise blurs the lattice. So does a premium whose slope in the reserve is at least `gradient`, as the
+    time of each claim then shifts the surplus.
     """
 
     def __init__(self, claims: JumpMeasure, half_variance: float, gradient: float = 0.0) -> None:

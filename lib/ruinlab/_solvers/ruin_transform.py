@@ -20,7 +20,6 @@ from ruinlab._model.panels import Complexes
 EPSILON = float(np.finfo(float).eps)
 MOST_ROOT_STEPS = 300
 TILTS_PER_DOUBLING = 8  # a tilt then misses the best one by under 9%, which costs about one digit at 1e-12
-TILT_SLACK = 3.0  # tilts whose bounds lie within e^3 of the best are as good, so that points can share one
 SMALLEST_LOG_BOUND = -100.0  # the table of the claims stops near exp(-100), so no tilt can see further
 LARGEST_EXPONENT = 300.0  # squares of exp(tilt * size) must not overflow
 
@@ -50,7 +49,7 @@ class RuinTransform:
         """The root of c s + sigma^2 s^2 / 2 = q."""
         radical = np.sqrt(self.premium**2 + 4 * self.half_variance * q)
         if self.premium > 0:
-            return 2 * q / (self.premium + radical)
+            return np.divide(2 * q, self.premium + radical)
         return (radical - self.premium) / (2 * self.half_variance)
 
     def _first_guess(self, q: Complexes) -> Complexes:
@@ -94,10 +93,11 @@ class RuinTransform:
             p[moved], transform[moved], residual[moved] = new[taken], new_transform[taken], new_miss[taken]
         return np.array([p, transform])
 
-    def tilts(self, reserve: Floats, horizon: Floats) -> tuple[Floats, Floats]:
+    def tilts(self, reserve: Floats, horizon: Floats, slack: float) -> tuple[Floats, Floats]:
         """For each point a pair (r, g) with psi <= exp(g t - r u) everywhere, and nearly tight at the point.
 
-        This is Lundberg's inequality for a horizon: g is kappa(r) where that is positive.
+        This is Lundberg's inequality for a horizon: g is kappa(r) where that is positive. A small r whose
+        bound is within exp(`slack`) of the best is taken, so that many points share one.
         """
         if reserve.max() == 0:
             return np.zeros(reserve.size), np.zeros(reserve.size)
@@ -113,7 +113,8 @@ class RuinTransform:
         best, chosen = np.zeros(reserve.size), np.zeros(reserve.size, dtype=int)
         for rung in range(ladder.size):
             best = np.minimum(best, log_bound(rung))
-        good_enough = np.maximum(best, SMALLEST_LOG_BOUND) + TILT_SLACK
-        for rung in reversed(range(ladder.size)):
+        good_enough = np.maximum(best, SMALLEST_LOG_BOUND) + slack
+        # Where every fourth rung will do, fewer tilts are in use and more work is shared.
+        for rung in sorted(range(ladder.size), key=lambda rung: (rung % 4 == 0, -rung)):
             chosen[log_bound(rung) <= good_enough] = rung
         return ladder[chosen], growths[chosen]

@@ -59,7 +59,9 @@ def solve(model: RiskModel, reserve: Floats, horizon: Floats, tolerance: Toleran
             # The error falls like step^2, but unevenly, and only like step beside a kink.
             changes = np.abs(np.diff(values[-3:], axis=0))
             error = np.maximum(changes[0], 2 * changes[1]) + rounding + claims.noise * horizon
-            if premium == 0 and (claims.sizes <= reach).any():  # psi jumps in the reserve, so only a bracket is safe
+            if (
+                premium == 0 and (claims.sizes <= reach).any()
+            ):  # psi jumps in the reserve, so only a bracket is safe
                 blur = step * (3 + 4 * np.sqrt(claims.rate * horizon))
                 low, high = (np.maximum(reserve + side * blur, 0) for side in (-1, 1))
                 error += np.subtract(*(_on_lattice(claims, step, 0.0, at, horizon)[0] for at in (low, high)))
@@ -153,7 +155,9 @@ def _seal_sum(masses: Floats, start: Floats, end: Floats, expected: Floats, clai
         ends_below += np.exp(count * log_expected - expected - log_factorial) * above
         if not (claims_per_step and law.size):
             continue
-        crossing[:, window] += law * np.exp(count * log_elapsed[:, window] - elapsed[:, window] - log_factorial)
+        crossing[:, window] += law * np.exp(
+            count * log_elapsed[:, window] - elapsed[:, window] - log_factorial
+        )
         spread = 9 * math.sqrt(count) + 40  # outside it the Poisson weight of this count is below rounding
         low = max(first, int((count - spread) / claims_per_step) - 1)
         likely = slice(low, int(min((count + spread) / claims_per_step + 1, lattice.size)))

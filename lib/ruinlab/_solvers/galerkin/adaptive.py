@@ -18,7 +18,8 @@ from ruinlab._solvers.galerkin.system import Assembler
 NAME = "Galerkin elements"
 FEWEST_TIME_TERMS, MOST_TIME_TERMS = 128, 4096
 MOST_ROUNDS, PATIENCE = 40, 4  # rounds in all, and rounds in a row that gain nothing
-MOST_WORK = 3e10  # unknowns^2 * (unknowns + terms in time), over all rounds: about ten seconds
+MOST_WORK = 2e10  # unknowns cubed, summed over the rounds: after about ten seconds no new round starts
+TERM_COST = 3  # a term in time costs as much as this many unknowns, as it is bound by memory
 MOVING_KINKS = 4.0  # further safety where heavy atoms send kinks travelling across the elements
 FELT = 1e-2  # elements where psi is under this share of the smallest answer carry no pulses worth counting
 REMOTE = 1e-4  # the influence of elements that the surplus cannot reach, or that only shield the top
@@ -35,7 +36,9 @@ def solve(model: RiskModel, reserve: Floats, horizon: Floats, tolerance: Toleran
     for _ in range(MOST_ROUNDS):
         try:
             found, beyond = plan.solve()
-        except np.linalg.LinAlgError:  # the surplus can stand still for ever, so ultimate ruin has no equation
+        except (
+            np.linalg.LinAlgError
+        ):  # the surplus can stand still for ever, so ultimate ruin has no equation
             break
         total = found.mesh_error + found.time_error + found.rounding + beyond
         # A finer answer that reports more error may have found something that the last one missed.
@@ -66,7 +69,9 @@ class _Plan:
         self._time_terms, self._profile, self.work = FEWEST_TIME_TERMS, (np.zeros(1), np.ones(1)), 0.0
         finite = bool(np.isfinite(horizon[0]))
         self._pulses = Pulses(model, claims, reserve, top) if finite else None
-        self._safety = MOVING_KINKS if finite and (claims.rates > mesh.HEAVY_ATOM * claims.rate).any() else 1.0
+        self._safety = (
+            MOVING_KINKS if finite and (claims.rates > mesh.HEAVY_ATOM * claims.rate).any() else 1.0
+        )
         self._too_wide = np.zeros(0, dtype=bool)
 
     def _cover(self, top: float) -> Floats:
@@ -84,7 +89,9 @@ class _Plan:
         system = self._assemble(edges)
         heights = np.interp(edges[:-1], *self._profile)
         found = read(system, edges, heights, self._reserve, horizon, self._time_terms)
-        self.work += len(found.heights) * system.mass.size**2 * (system.mass.size + self._time_terms)
+        self.work += (
+            len(found.heights) * system.mass.size**2 * (system.mass.size + TERM_COST * self._time_terms)
+        )
         mesh_error, time_error = self._safety * found.mesh_error, self._safety * found.time_error
         self._too_wide = np.zeros(edges.size - 1, dtype=bool)
         if self._pulses:

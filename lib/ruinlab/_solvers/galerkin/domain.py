@@ -29,7 +29,9 @@ def reach_and_ceiling(model: RiskModel, reserve: float, horizon: float, scale: f
         return math.inf, math.inf
     # Noise counts at both ends: early, where a rising premium multiplies it, and late, after a falling one.
     noise = NOISE_REACH * model._sigma * math.sqrt(horizon)
-    reach, later = (highest_reachable(model, reserve + noise, t, scale) + noise for t in (horizon, 3 * horizon))
+    reach, later = (
+        highest_reachable(model, reserve + noise, t, scale) + noise for t in (horizon, 3 * horizon)
+    )
     return reach, max(later, 8 * reach)
 
 

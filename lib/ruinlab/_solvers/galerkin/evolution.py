@@ -13,6 +13,7 @@ from ruinlab._solvers.galerkin.system import System
 GROWTH = 6.0  # g times the last horizon: damps later times, which dwarf a rare ruin, for 2.6 digits
 TERMS_PER_PACE = 6.0  # the number of terms over p times the last horizon
 SHARPNESS = 24.0  # of the taper, which leaks exp(-SHARPNESS) of the fastest modes
+VANISHING = 1e-150  # products of smaller numbers are subnormal, which processors handle slowly
 RESOLVED_TURNS = 0.3  # radians by the last horizon that each term adds to the resolution
 
 
@@ -40,10 +41,12 @@ class Evolution:
         step = 2 * self._pace * _solve(system, shift, sides, heights)
         # The last entry of the state is the constant 1 that multiplies the source.
         step = np.vstack([step, np.append(np.zeros(heights.size), 2 * self._pace / shift)])
+        step[np.abs(step) < VANISHING] = 0
         series = np.empty((terms, heights.size + 1))
         series[0] = step[:, -1]
         for k in range(1, terms):
             series[k] = series[k - 1] - step @ series[k - 1]
+            series[k, np.abs(series[k]) < VANISHING] = 0
         self.series = series[:, :-1].reshape(terms, *system.mass.shape)
 
     def weights(self, times: Floats) -> tuple[Floats, Floats]:

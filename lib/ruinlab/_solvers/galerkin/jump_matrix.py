@@ -31,7 +31,7 @@ class JumpMatrix:
         self._blocks = np.zeros((1, 1, TERMS, TERMS))
 
     def downward(self, edges: Floats) -> Floats:
-        """Blocks [test element, trial element, test degree, trial degree] for jumps that lower the reserve."""
+        """Blocks [test element, trial element, test degree, trial degree] for jumps downwards."""
         elements = list(zip(edges[:-1].tolist(), edges[1:].tolist(), strict=True))
         old = np.array([self._known.get(element, -1) for element in elements])
         blocks = self._blocks[np.ix_(old, old)]
@@ -73,7 +73,7 @@ class JumpMatrix:
         test = _polynomials((test_start[..., None] + along) / width)
         trial = _polynomials((trial_start[..., None] + along) / widths[..., None])
         weighted = ((weights * overlap)[..., None] * _OVERLAP_RULE[1] / 2).reshape(lefts.size, -1, 1)
-        return (test * weighted).transpose(0, 2, 1) @ trial
+        return np.asarray((test * weighted).transpose(0, 2, 1) @ trial)
 
 
 def _polynomials(share: Floats) -> Floats:

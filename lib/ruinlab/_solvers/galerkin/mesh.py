@@ -11,6 +11,7 @@ MOST_ELEMENTS = 260  # a dense system of 2,600 unknowns takes seconds and a few 
 MOST_KINKS, MOST_MARKED_RESERVES = 48, 4
 HEAVY_ATOM = 0.02  # an atom with this share of the claim rate gets an edge at its kink
 CLOSEST = 1e-9  # edges nearer than this, relative to z, are the same edge
+TOO_ROUGH = 1e-4  # an element with a higher score is split even when others are far worse
 REFINED_RANGE = 30.0  # elements within this factor of the worst are split together
 
 
@@ -48,7 +49,7 @@ def refined(edges: Floats, scores: Floats) -> Floats:
     """Split the elements with the worst `scores`, as far as there is room."""
     scores = np.where(np.diff(edges) > 8 * CLOSEST * edges[1:], scores, 0)
     worst = np.argsort(-scores)[: max(0, MOST_ELEMENTS - scores.size)]
-    worst = worst[scores[worst] > scores.max() / REFINED_RANGE]
+    worst = worst[scores[worst] > min(scores.max() / REFINED_RANGE, TOO_ROUGH)]
     left, right = edges[worst], edges[worst + 1]
     middles = np.where(right > 3 * left, np.sqrt(left * right), (left + right) / 2)
     # Densities that are infinite at 0 and thin layers of noise both need fast grading there.

@@ -43,7 +43,10 @@ def read(
 ) -> Reading:
     element, basis = basis_at(edges, reserve)
     systems = [system, *(system.lowered(terms) for terms in LOWER_TERMS)]
-    values, (slope, time_error, rounding) = np.empty((len(systems), reserve.size)), np.zeros((3, reserve.size))
+    values, (slope, time_error, rounding) = (
+        np.empty((len(systems), reserve.size)),
+        np.zeros((3, reserve.size)),
+    )
     band, ranges = split_into_bands(horizon, WIDEST_BAND)
     watched = []
     for number, (_, last) in enumerate(ranges):

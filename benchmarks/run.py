@@ -1,0 +1,170 @@
+"""Time ruinlab beside its peers, and print the tables of docs/performance.md."""
+
+import multiprocessing
+import os
+import platform
+import resource
+import sys
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import peers
+import ruinlab as rl
+import scipy
+from ruinlab._laws.zolotarev import half_line
+from scipy import stats
+
+REPEATS = 7
+DANISH = np.genfromtxt(
+    Path(__file__).parents[1] / "book/data/danish_fire_losses.csv", delimiter=",", names=True
+)["total"]
+STABLE_POINTS = np.linspace(-10, 10, 10_000)
+Row = tuple[str, float, str, str, float | None, str, float]
+
+
+# Each piece of work builds its model afresh, so that no run profits from the tables of the last.
+def lomax(reserve: Any = 10, horizon: Any = 10, rtol: float = 1e-8) -> rl.Estimate:
+    return rl.ruin_probability(rl.RiskModel(1.1, [rl.Peril(1, stats.lomax(2))]), reserve, horizon, rtol=rtol)
+
+
+def grid(scale: int = 1) -> rl.Estimate:
+    return lomax(np.linspace(0, 50, 200)[:, None], scale * np.linspace(0.2, 10, 50), rtol=1e-6)
+
+
+def danish(copies: int = 1, horizon: float = 1) -> rl.Estimate:
+    jitter = np.random.default_rng(0).lognormal(
+        0, 0.01, (copies - 1, DANISH.size)
+    )  # keeps the copies distinct
+    model = rl.RiskModel(750, [rl.Peril(197, np.append(DANISH, DANISH * jitter))])
+    return rl.ruin_probability(model, 100, horizon, rtol=1e-5)
+
+
+def ultimate() -> rl.Estimate:
+    return lomax(np.arange(1, 1001), np.inf)
+
+
+def exponential(paths: int | None = 100_000, horizon: float = 100) -> rl.Estimate:
+    method = rl.Simulation(paths, rng=0, progress=False) if paths else None
+    return rl.ruin_probability(rl.RiskModel(1.1, [rl.Peril(1, stats.expon())]), 10, horizon, method=method)
+
+
+def fbm(paths: int = 1000) -> np.ndarray:
+    return rl.sample_fbm(0.7, 4096, paths, rng=0)
+
+
+def stable() -> Any:
+    half_line.cache_clear()
+    return rl.stable_pdf(STABLE_POINTS, 1.5, 1)
+
+
+def timed(work: Callable[[], Any], repeats: int = REPEATS) -> tuple[float, Any]:
+    best = np.inf
+    for _ in range(repeats):
+        start = time.perf_counter()
+        result = work()
+        best = min(best, time.perf_counter() - start)
+    return best, result
+
+
+def bound(estimate: rl.Estimate) -> str:
+    return f"{np.max(estimate.error / estimate.value):.0e}"
+
+
+def miss(values: Any, truth: Any) -> str:
+    return f"{np.max(np.abs(np.asarray(values) / np.asarray(truth) - 1)):.0e}"
+
+
+def increment_miss(paths: np.ndarray) -> str:
+    return miss(np.mean(np.diff(paths) ** 2), 4096**-1.4)
+
+
+def races() -> Iterator[Row]:
+    """The work, our seconds and error, the peer with its seconds and error, and the least speed-up wanted."""
+    ours, psi = timed(lomax)
+    theirs, value = timed(partial(peers.plain_simulation, lambda rng, n: rng.pareto(2, n), 1, 1.1, 10, 10))
+    yield "Lomax, one point, rtol 1e-8", ours, bound(psi), "plain simulation", theirs, miss(value, psi), 1
+    (ours, psi), (theirs, point) = timed(grid), timed(partial(lomax, rtol=1e-6))
+    yield "Lomax, 200 reserves by 50 horizons", ours, bound(psi), "one point", theirs, bound(point), 0.1
+    ours, psi = timed(danish)
+    theirs, value = timed(
+        partial(peers.plain_simulation, lambda rng, n: rng.choice(DANISH, n), 197, 750, 100, 1)
+    )
+    yield "Danish losses, rtol 1e-5", ours, bound(psi), "plain simulation", theirs, miss(value, psi), 1
+    ours, psi = timed(ultimate)
+    try:
+        theirs, values = peers.actuar_panjer()
+        peer = "actuar's Panjer", theirs, miss(values, psi)
+    except peers.Absent as absent:
+        peer = str(absent), None, ""
+    yield "Ultimate ruin, 1,000 reserves, rtol 1e-8", ours, bound(psi), *peer, 2
+    (ours, psi), truth = timed(exponential), exponential(paths=None)
+    theirs, value = timed(
+        partial(peers.plain_simulation, lambda rng, n: rng.exponential(size=n), 1, 1.1, 10, 100)
+    )
+    yield "`Simulation`, 100,000 paths", ours, bound(psi), "plain simulation", theirs, miss(value, truth), 1.5
+    ours, paths = timed(fbm)
+    try:
+        theirs, values = timed(partial(peers.stochastic_fbm, 0.7, 4096, 1000))
+        peer = "stochastic", theirs, increment_miss(values)
+    except peers.Absent as absent:
+        peer = str(absent), None, ""
+    yield "1,000 fBm paths of 4,096 steps", ours, increment_miss(paths), *peer, 2
+    (ours, density), (theirs, values) = (
+        timed(stable),
+        timed(partial(stats.levy_stable.pdf, STABLE_POINTS, 1.5, 1), 1),
+    )
+    body = density > 1e-6
+    yield "`stable_pdf`, 10,000 points", ours, "", "SciPy", theirs, miss(values[body], density[body]), 100
+
+
+GROWTH = {
+    "Lomax, one point": (lomax, {"horizon": partial(lomax, horizon=100)}),
+    "Lomax, grid": (grid, {"horizons": partial(grid, 10)}),
+    "Danish losses": (danish, {"horizon": partial(danish, horizon=10), "losses": partial(danish, 10)}),
+    "Ultimate ruin": (ultimate, {}),
+    "`Simulation`": (
+        exponential,
+        {"horizon": partial(exponential, horizon=1000), "paths": partial(exponential, 10**6)},
+    ),
+    "fBm": (fbm, {"paths": partial(fbm, 10_000)}),
+    "`stable_pdf`": (stable, {}),
+}
+
+
+def cost(work: Callable[[], Any]) -> str:
+    seconds = min(timed(lambda: np.shape(work()), 1)[0] for _ in range(3))
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    return f"{seconds:.3f} s | {peak:.0f} MB"
+
+
+def cost_in_a_new_process(work: Callable[[], Any]) -> str:
+    with ProcessPoolExecutor(1, multiprocessing.get_context("forkserver")) as pool:
+        return pool.submit(cost, work).result()
+
+
+def main() -> None:
+    print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}, ", end="")
+    print(f"NumPy {np.__version__}, SciPy {scipy.__version__}\n")
+    print(
+        "| Work | ruinlab | Error | Beside | Its time | Its error | Speed-up | Target |\n" + "|---" * 8 + "|"
+    )
+    for work, ours, error, peer, theirs, its_error, target in races():
+        verdict = "not measured" if theirs is None else "met" if theirs / ours >= target else "MISSED"
+        its_time, gain = ("", "") if theirs is None else (f"{theirs:.3f} s", f"{theirs / ours:.3g}")
+        cells = work, f"{ours:.3f} s", error, peer, its_time, its_error, gain, f"{target:g}, {verdict}"
+        print("|", " | ".join(cells), "|")
+    print("\n| Work | Ten times the | Time | Peak memory |\n" + "|---" * 4 + "|")
+    print(f"| Python and the imports alone | | {cost_in_a_new_process(int)} |")
+    for name, (work, larger) in GROWTH.items():
+        print(f"| {name} | | {cost_in_a_new_process(work)} |")
+        for what, bigger in larger.items():
+            print(f"| | {what} | {cost_in_a_new_process(bigger)} |")
+
+
+if __name__ == "__main__":
+    main()

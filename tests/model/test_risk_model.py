@@ -1,0 +1,81 @@
+import math
+
+import numpy as np
+import pandas as pd
+import pytest
+import ruinlab as rl
+from scipy import stats
+
+GAMMA = stats.make_distribution(stats.gamma)
+
+
+def ruin(*perils, horizon=4):
+    return rl.ruin_probability(
+        rl.RiskModel(4.5, [rl.Peril(*peril) for peril in perils]), 3, horizon, rtol=1e-7
+    ).value
+
+
+@pytest.mark.parametrize(
+    ("one", "other"),
+    [
+        (stats.expon, stats.expon()),
+        (2 * GAMMA(a=1.5), stats.gamma(1.5, scale=2)),
+        (stats.exp(stats.Normal()), stats.lognorm(1)),
+        (stats.truncate(GAMMA(a=1.0), ub=2), stats.truncexpon(2)),
+        (stats.Mixture([stats.Uniform(a=0, b=1), stats.Uniform(a=1, b=2)]), stats.uniform(0, 2)),
+        (stats.rv_histogram(([1, 1], [0, 1, 2])), stats.uniform(0, 2)),
+        (stats.make_distribution(stats.poisson)(mu=2.0), stats.poisson(2)),
+        (stats.binom(2, 0.5), [0, 1, 1, 2]),
+        (stats.randint(1, 4, loc=0.1), pd.Series([1.1, 2.1, 3.1])),
+        (stats.rv_discrete(values=([0.5, 2.5], [0.75, 0.25]))(loc=1), (1.5, 1.5, 3.5, 1.5)),
+    ],
+)
+@pytest.mark.parametrize("horizon", [4, math.inf])
+def test_every_spelling_of_a_severity_gives_one_answer(one, other, horizon):
+    assert ruin((1, one), horizon=horizon) == pytest.approx(ruin((1, other), horizon=horizon), rel=2e-7)
+
+
+def test_perils_pool_and_rate_zero_is_off():
+    assert ruin((1, [1.0]), (0.5, [4.0]), (0, stats.cauchy())) == pytest.approx(
+        ruin((1.5, [1, 1, 4])), rel=1e-12
+    )
+
+
+def test_later_changes_to_the_losses_do_not_reach_the_peril():
+    losses = np.array([1.0, 2.0])
+    model = rl.RiskModel(3, [rl.Peril(1, losses)])
+    losses[:] = 100
+    assert rl.ruin_probability(model, 0).value == pytest.approx(0.5)
+
+
+@pytest.mark.parametrize(
+    ("build", "error", "words"),
+    [
+        (lambda: rl.Peril(-1, [1]), ValueError, "rate must be a finite number of at least 0"),
+        (lambda: rl.Peril(math.nan, [1]), ValueError, "rate"),
+        (lambda: rl.Peril("1", [1]), TypeError, "rate"),
+        (lambda: rl.Peril(1, []), ValueError, "severity is empty"),
+        (lambda: rl.Peril(1, [1, math.nan]), ValueError, "severity.*NaN"),
+        (lambda: rl.Peril(1, [1, math.inf]), ValueError, "severity.*finite"),
+        (lambda: rl.Peril(1, np.ma.array([1, 2], mask=[0, 1])), ValueError, "masked"),
+        (lambda: rl.Peril(1, 2.0), TypeError, r"write \[x\]"),
+        (lambda: rl.Peril(1, ["1"]), TypeError, "severity must be"),
+        (lambda: rl.Peril(1, {1: 0.5}), TypeError, "severity must be"),
+        (lambda: rl.Peril(1, stats.gamma), TypeError, "needs its parameters"),
+        (lambda: rl.Peril(1, stats.gamma(-1)), ValueError, "SciPy rejects"),
+        (lambda: rl.Peril(1, stats.expon(scale=0)), ValueError, "SciPy rejects"),
+        (lambda: rl.Peril(1, stats.poisson(-1)), ValueError, "SciPy rejects"),
+        (lambda: rl.Peril(1, stats.Normal(sigma=-1)), ValueError, "SciPy rejects"),
+        (lambda: rl.Peril(1, stats.gamma([1, 2])), ValueError, "one distribution"),
+        (lambda: rl.FractionalNoise(-1), ValueError, "sigma"),
+        (lambda: rl.FractionalNoise(1, 1), ValueError, "hurst"),
+        (lambda: rl.RiskModel(math.nan), ValueError, "premium"),
+        (lambda: rl.RiskModel("1"), TypeError, "premium must be a number or a function"),
+        (lambda: rl.RiskModel(1, rl.Peril(1, [1])), TypeError, "perils must be a list"),
+        (lambda: rl.RiskModel(1, [(1, [1])]), TypeError, "perils must be a list"),
+        (lambda: rl.RiskModel(1, noise=0.5), TypeError, "noise"),
+    ],
+)
+def test_bad_models(build, error, words):
+    with pytest.raises(error, match=words):
+        build()

@@ -1,0 +1,54 @@
+"""Atoms give psi kinks and pulses. Each solver must report them even where it cannot resolve them."""
+
+import closed_forms as exact
+import numpy as np
+import pytest
+import ruinlab as rl
+from ruinlab._model.estimate import Tolerance
+from ruinlab._solvers import galerkin, inversion, seal
+from scipy import stats
+
+
+def run(solver, model, reserve, horizon, rtol):
+    found = solver.solve(model, np.array([reserve], float), np.array([horizon], float), Tolerance(rtol, 0))
+    return found.value[0], found.error[0]
+
+
+@pytest.mark.parametrize(("solver", "rtol"), [(inversion, 1e-5), (galerkin, 3e-2)])
+@pytest.mark.parametrize(
+    ("sizes", "premium", "reserve", "horizon"),
+    [([1], 1.05, 10.3, 200), ([2, 2, 5, 18], 8, 20, 5), ([1], 1.25, 1, 0.8), ([3, 4], 3.6, 12, 60)],
+)
+def test_error_covers_kinks_and_pulses(solver, rtol, sizes, premium, reserve, horizon):
+    value, error = run(solver, rl.RiskModel(premium, [rl.Peril(1, sizes)]), reserve, horizon, rtol)
+    assert (
+        abs(value - exact.whole_claims_by_horizon(sizes, premium, reserve, horizon)) <= error <= 0.03 * value
+    )
+
+
+def test_a_sharply_peaked_density_pulses_too():
+    model = rl.RiskModel(1.05, [rl.Peril(1, stats.gamma(2500, scale=1 / 2500))])
+    (value, error), (other, its_error) = (
+        run(s, model, 6.3, 80, r) for s, r in [(inversion, 1e-8), (seal, 3e-5)]
+    )
+    assert abs(value - other) <= error + its_error <= 5e-5 * value
+
+
+def test_an_atom_out_of_reach_always_ruins():
+    value, _ = run(seal, rl.RiskModel(1, [rl.Peril(0.5, [1.0, 2.1])]), 0.3, 0.5, 1e-9)
+    assert value == pytest.approx(-np.expm1(-0.25), rel=1e-12)
+
+
+def test_without_premiums_a_loss_equal_to_the_reserve_is_survived():
+    psi = rl.ruin_probability(rl.RiskModel(0, [rl.Peril(2, [0.1])]), [0, 0.3, 0.299], 1)
+    assert psi.value == pytest.approx(stats.poisson.sf([0, 3, 2], 2), rel=1e-12)
+
+
+def test_seal_converges_at_second_order_for_a_density():
+    model = rl.RiskModel(1.1, [rl.Peril(1, stats.expon())])
+    claims, _ = seal._claims_within_reach(model, np.array([5.0]), np.array([10.0]))
+    values = [
+        seal._on_lattice(claims, step, 1.1, np.array([5.0]), np.array([10.0]))[0][0] for step in (0.1, 0.05)
+    ]
+    coarse, fine = np.subtract(values, exact.exponential_by_horizon(1.1, 5, 10))
+    assert np.log2(coarse / fine) == pytest.approx(2, abs=0.05)
