@@ -21,7 +21,9 @@ GAUSS_NODES, GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(14)
 LOG_G_LARGE = 7.5  # exp(-g) underflows, even when divided by the least double
 LOG_G_SMALL = -10.0  # three terms of the series of exp(-g) are enough
 LOG_G_NEGLIGIBLE = -80.0  # what lies below adds less than exp(-40), or exp(-80 alpha) if that is more
+UNDERFLOW = 2000.0  # exp(-UNDERFLOW) is 0, whatever factor it meets
 MARGIN = 30.0  # angles this much smaller, in logarithm, than any that matter are lumped into one node
+WIDE_GAP = 300.0  # in s: a new mesh is cheaper than filling it with nodes
 BLOCK_POINTS, BLOCK_SPREAD = 128, 6.0  # points that are summed together, and the range of their s
 
 
@@ -37,9 +39,13 @@ def integrate(half: HalfLine, integrand: Integrand, s: Floats, log_factor: Float
     """exp(log_factor) times the integral, at each level s. The factor is applied before any underflow."""
     steep = np.interp(-s, half.w, half.slope) > STEEP
     values = np.empty_like(s)
-    for rule, chosen in ((_across_spike, steep), (_on_mesh, ~steep)):
-        if chosen.any():
-            values[chosen] = rule(half, integrand, s[chosen], log_factor[chosen])
+    if steep.any():
+        values[steep] = _across_spike(half, integrand, s[steep], log_factor[steep])
+    s = np.minimum(s, LOG_G_LARGE + 1 - half.w[0])  # beyond this, exp(-g) is 0 at every angle
+    order = np.flatnonzero(~steep)[np.argsort(s[~steep])]
+    for group in np.split(order, 1 + np.flatnonzero(np.diff(s[order]) > WIDE_GAP)):
+        if group.size:
+            values[group] = _on_mesh(half, integrand, s[group], log_factor[group])
     return values
 
 
@@ -70,9 +76,8 @@ def _gumbel_rule() -> tuple[Floats, Floats]:
 
 
 def _on_mesh(half: HalfLine, integrand: Integrand, s: Floats, log_factor: Floats) -> Floats:
-    """Sum directly where g is moderate, and by running totals where it is small or large."""
-    s = np.minimum(s, LOG_G_LARGE + 1 - half.w[0])  # beyond this, exp(-g) is 0 at every angle
-    w, log_weights = _mesh(half, s.min(), s.max())
+    """For rising s: sum directly where g is moderate, and by running totals where it is small or large."""
+    w, log_weights = _mesh(half, s[0], s[-1])
     weights = np.exp(log_weights)
     powers = np.arange(4)[:, None]
     log_moments = np.logaddexp.accumulate(log_weights + powers * w, axis=1)
@@ -83,8 +88,6 @@ def _on_mesh(half: HalfLine, integrand: Integrand, s: Floats, log_factor: Floats
         Integrand.RISING: [0, 1, -1 / 2, 1 / 6],
     }[integrand]
 
-    order = np.argsort(s)
-    s, log_factor = s[order], log_factor[order]
     values = np.empty_like(s)
     start = 0
     while start < s.size:
@@ -104,7 +107,7 @@ def _on_mesh(half: HalfLine, integrand: Integrand, s: Floats, log_factor: Floats
         for power, coefficient in enumerate(taylor):
             if first and coefficient:
                 total += coefficient * np.exp(log_moments[power, first - 1] + power * level + scale)
-        values[order[start:stop]] = total
+        values[start:stop] = total
         start = stop
     return values
 
@@ -112,10 +115,10 @@ def _on_mesh(half: HalfLine, integrand: Integrand, s: Floats, log_factor: Floats
 def _mesh(half: HalfLine, least: float, greatest: float) -> tuple[Floats, Floats]:
     """w and the logarithm of the weight at each node of a mesh that serves this range of s."""
     depth = LOG_G_NEGLIGIBLE / min(half.alpha, 1)
-    low, first_peak, last_peak, high = np.interp(
+    deep, first_peak, last_peak, high = np.interp(
         [depth - greatest, -greatest, -least, LOG_G_LARGE + 1 - least], half.w, half.v
     )
-    low = max(low, min(first_peak, 0) - MARGIN)
+    low = max(deep, min(first_peak, 0) - MARGIN)
     high = max(low, min(high, max(last_peak, 0) + MARGIN))
 
     progress = half.w + 2 * half.v
@@ -126,4 +129,7 @@ def _mesh(half: HalfLine, least: float, greatest: float) -> tuple[Floats, Floats
 
     before, after = half.log_angles(v)
     inside = (before + after)[1:-1] + np.log(radii * GAUSS_WEIGHTS / half.length).ravel()
-    return half.curve(v)[0], np.concatenate([before[:1], inside, after[-1:]])
+    w = half.curve(v)[0]
+    if low == deep > half.v[0]:  # the first lump may be most of the angle, and g falls on across it
+        w[0] -= UNDERFLOW
+    return w, np.concatenate([before[:1], inside, after[-1:]])
