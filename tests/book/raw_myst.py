@@ -2,9 +2,7 @@
 
 import re
 
-RAW = re.compile(
-    r"\{[a-z:-]+\}`|(?:```|:::)\{|^:::|^:(?:label|class|tags):|^\([\w-]+\)=|\$\$ *\(c\d|\{#\}", re.M
-)
+RAW = re.compile(r"\{[a-z:-]+\}`|(?:```|:::)\{|^:::|^:(?:label|class|tags):|^\([\w-]+\)=|\$\$ *\(c\d", re.M)
 
 
 def raw_myst(notebook):
