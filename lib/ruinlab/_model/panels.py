@@ -65,7 +65,7 @@ class Panels:
     def on_panels(self, index: NDArray[np.intp], x: Floats) -> Floats:
         """The values at rows of points, each row within the panel of that `index`."""
         local = 2 * (x - self.edges[index, None]) / np.diff(self.edges)[index, None] - 1
-        return legendre.legval(local, self.coefficients.T[:, index, None], tensor=False)
+        return np.asarray(legendre.legval(local, self.coefficients.T[:, index, None], tensor=False), float)
 
     def integral_above(self, x: Floats) -> Floats:
         index, local = self._locate(x)

@@ -126,7 +126,7 @@ class _Bracket:
             if reserves[-1] > HIGHEST_RESERVE * scale:
                 raise ValueError(
                     f"no reserve brings ruin down to probability {self._target:g}: it is still "
-                    f"{found.value[-1]:.3g} at {reserves[-1]:.1g}. Raise the premium or ask for a shorter horizon"
+                    f"{found.value[-1]:.3g} at {reserves[-1]:.1g}. Raise the premium or shorten the horizon"
                 )
             reserves = reserves[-1] * SEARCH_STEP ** np.arange(1, 4)
 

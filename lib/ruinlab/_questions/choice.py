@@ -40,7 +40,7 @@ def solve_by_best_method(
     """Give each method the points that the ones before it left inaccurate, and keep the best answers."""
     if not callable(model.premium) and model.premium < 0 and not (model._sigma or model._has_income_jumps):
         # A surplus that only falls is lowest at the horizon, so the outgo may as well be paid at the start.
-        model, reserve = replace(model, premium=0.0), reserve + model.premium * horizon
+        model, reserve = replace(model, premium=0.0), reserve + model._constant_premium * horizon
     value, error = np.zeros(reserve.size), np.full(reserve.size, np.inf)
     names = np.full(reserve.size, "", dtype=object)
     for kind in (np.isinf(horizon), np.isfinite(horizon)):

@@ -49,7 +49,7 @@ class RuinTransform:
         """The root of c s + sigma^2 s^2 / 2 = q."""
         radical = np.sqrt(self.premium**2 + 4 * self.half_variance * q)
         if self.premium > 0:
-            return np.divide(2 * q, self.premium + radical)
+            return np.asarray(2 * q / (self.premium + radical), dtype=complex)
         return (radical - self.premium) / (2 * self.half_variance)
 
     def _first_guess(self, q: Complexes) -> Complexes:

@@ -73,11 +73,11 @@ class JumpMatrix:
         test = _polynomials((test_start[..., None] + along) / width)
         trial = _polynomials((trial_start[..., None] + along) / widths[..., None])
         weighted = ((weights * overlap)[..., None] * _OVERLAP_RULE[1] / 2).reshape(lefts.size, -1, 1)
-        return np.asarray((test * weighted).transpose(0, 2, 1) @ trial)
+        return (test * weighted).transpose(0, 2, 1) @ trial
 
 
 def _polynomials(share: Floats) -> Floats:
-    return legendre.legvander(2 * share.reshape(len(share), -1) - 1, TERMS - 1)
+    return np.asarray(legendre.legvander(2 * share.reshape(len(share), -1) - 1, TERMS - 1), float)
 
 
 def _members(first: NDArray[np.intp], stop: NDArray[np.intp]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
