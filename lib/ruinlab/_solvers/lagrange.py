@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import binom
 
 NODE_KINDS = ("chebyshev", "equispaced")
-BLOCK = 4096  # points interpolated at a time, to keep memory flat
+BLOCK = 4096  # points evaluated at a time, to keep memory flat
 
 
 class LagrangeBasis:

@@ -19,7 +19,9 @@ WIDEST_DOMAIN = 2.0**17  # in typical claims: at the last degree the first node 
 FIRST_DOMAIN = 16.0  # in typical claims
 HEADROOM = 1.5  # a domain serves reserves up to z_max / HEADROOM
 NEIGHBOURS = 7  # two polynomials may cross at one node by chance, but not at this many in a row
-SAFETY = 2.0  # covers errors that fall as slowly as n^-0.6
+# The changes since the last two degrees count this many times over. Corners in a density make the error
+# fall slowly and erratically. A smooth problem's latest change is tiny, so its larger factor costs little.
+SAFETY = (2.0, 8.0)
 POLLUTION = 4.0  # the two bounds converge alike, to within this factor, unless the boundary interferes
 ROUNDING = 4 * np.finfo(float).eps
 
@@ -80,9 +82,9 @@ def _raise_degree(
         bracket = np.stack([equation.ruin(times), equation.ruin_under_barrier(times)])
         if len(earlier) == 2:
             changes = [np.abs(bracket - old.basis.at(basis.nodes) @ psi) for old, psi in earlier]
-            change = np.nan_to_num(np.maximum(*changes), nan=np.inf, posinf=np.inf)
+            change = np.nan_to_num(np.maximum(*map(np.multiply, SAFETY, changes)), nan=np.inf, posinf=np.inf)
             nearby = maximum_filter1d(change, NEIGHBOURS, axis=1, mode="nearest")
-            low_error, high_error = SAFETY * nearby[:, np.searchsorted(basis.nodes, reserve), column]
+            low_error, high_error = nearby[:, np.searchsorted(basis.nodes, reserve), column]
             low, high = (np.clip(basis.interpolate(psi, reserve, column), 0, 1) for psi in bracket)
             gap = np.abs(high - low)
             rounding = ROUNDING * ((n + np.sqrt(claims)) * bracket[1, 0, column].clip(0, 1) + claims * low)
@@ -92,7 +94,7 @@ def _raise_degree(
             better = bound < error
             value[better], error[better] = low[better], bound[better]
             cramped |= gap > low_error + high_error + rounding
-            at_rounding = np.maximum(low_error, high_error) + misfit <= SAFETY * rounding
+            at_rounding = np.maximum(low_error, high_error) + misfit <= SAFETY[-1] * rounding
             hopeless = cramped & (gap > tolerance.allowed(low) + low_error + high_error)
             if np.all((error <= tolerance.allowed(value)) | hopeless | at_rounding):
                 break

@@ -16,7 +16,7 @@ from numpy.polynomial import legendre
 
 from ruinlab._model.jumps import JumpMeasure, jump_measure
 from ruinlab._model.risk_model import RiskModel
-from ruinlab._solvers.lagrange import LagrangeBasis
+from ruinlab._solvers.lagrange import BLOCK, LagrangeBasis
 from ruinlab._solvers.propagation import constant_response, signal_response
 
 GAUSS_POINTS, GAUSS_WEIGHTS = legendre.leggauss(16)
@@ -53,7 +53,7 @@ class CollocatedEquation:
         return psi
 
     def ruin_under_barrier(self, times: np.ndarray) -> np.ndarray:
-        """Return psi when the reserve is not allowed to rise above z_max, which can only add to ruin."""
+        """Return psi when the reserve may not rise above z_max."""
         matrix = self.generator.copy()
         if self.premium[-1] > 0:
             matrix[-1] = self._claims[-1]
@@ -90,10 +90,11 @@ def _tail_integrals(jumps: JumpMeasure, basis: LagrangeBasis) -> np.ndarray:
             f"Collocation cannot serve a severity made of {len(corners):,} smooth pieces: "
             f"its limit is {MOST_PANELS}"
         )
-    integrals = np.zeros((len(nodes), len(nodes)))
-    for k, z in enumerate(nodes[1:], start=1):
-        edges = np.union1d(corners[corners < z], z - nodes[:k:NODES_PER_PANEL])
-        half = np.diff(edges)[:, None] / 2
-        sizes = (edges[:-1, None] + half * (1 + GAUSS_POINTS)).ravel()
-        integrals[k] = ((half * GAUSS_WEIGHTS).ravel() * jumps.tail(sizes)) @ basis.at(z - sizes)
-    return integrals
+    edges = [np.union1d(corners[corners < z], z - nodes[:k:NODES_PER_PANEL]) for k, z in enumerate(nodes)][1:]
+    half = np.concatenate([np.diff(row) for row in edges])[:, None] / 2
+    sizes = np.concatenate([row[:-1] for row in edges])[:, None] + half * (1 + GAUSS_POINTS)
+    tail = np.concatenate([jumps.tail(block) for block in np.array_split(sizes, 1 + sizes.size // BLOCK)])
+    ends = np.cumsum([len(row) - 1 for row in edges])[:-1]
+    rows = zip(nodes[1:], np.split(sizes, ends), np.split(half * GAUSS_WEIGHTS * tail, ends), strict=True)
+    integrals = [weights.ravel() @ basis.at(z - y.ravel()) for z, y, weights in rows]
+    return np.vstack([np.zeros(len(nodes)), *integrals])
