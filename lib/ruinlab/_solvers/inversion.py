@@ -29,6 +29,7 @@ WIDEST_BAND = 4.0  # the ratio of reserves or horizons that one series serves; w
 KEPT_SERIES = 4
 MOST_DISTINCT = 256  # reserves or horizons in a block
 MOST_TERMS, MOST_PAIRS, MOST_WAVES = 2**17, 2**24, 2**21  # bound a block's time and memory
+TINY = 1e-60  # a reserve below this share of the cap changes nothing, and would overflow the series
 NOISE_REACH = 15.0  # standard deviations; Brownian motion passes them with probability 1e-50
 
 
@@ -40,6 +41,7 @@ def solve(model: RiskModel, reserve: Floats, horizon: Floats, tolerance: Toleran
     reach = reserve.max() + max(premium, 0) * span + NOISE_REACH * sigma * math.sqrt(span)
     cap = max([2 * reach, *(4 * peril._law.scale for peril in model._active)])
     claims = jump_measure(model, 1, 2.0 ** math.frexp(cap)[1])  # similar questions then share one table
+    reserve = np.where(reserve > 0, np.maximum(reserve, TINY * cap), 0.0)
     value, error = _Inversion(RuinTransform(premium, sigma**2 / 2, claims), reserve, horizon, tolerance).run()
     sensitivity = np.abs(value) * (1 - np.log(np.clip(value, 1e-300, 1)))
     if not ultimate:

@@ -13,7 +13,8 @@ PIECES_PER_DOUBLING = 8  # with 16 nodes each, the rule is first read at levels 
 NARROW = 1e-5  # halving goes this far, relative to z, only beside a jump or a corner
 BREAK_DIGITS = 12  # a break is found to about 13 digits; rounding recovers a threshold such as 5
 CLIMB_STEPS = 32  # for each doubling of the reserve
-HIGHEST_DOUBLING = 300
+HIGHEST_DOUBLING = 100
+EXPLOSIVE = 1e-3  # a doubling in this share of the time so far: stop before the rule overflows
 
 
 class PremiumShape(NamedTuple):
@@ -41,11 +42,13 @@ def highest_reachable(model: RiskModel, start: float, horizon: float, scale: flo
     """A level that premiums alone cannot lift the surplus past by `horizon`; inf if there is none."""
     level, time = start, 0.0
     for _ in range(HIGHEST_DOUBLING):
-        step = max(level, scale) / CLIMB_STEPS
+        step, before = max(level, scale) / CLIMB_STEPS, time
         for _ in range(CLIMB_STEPS):  # step by step, so that the rule is not read where it never applies
             speed = float(model._premium_at(level + step * np.linspace(0, 1, 5)).max())
             level += step
             time += step / speed if speed > 0 else math.inf
             if time >= horizon:
                 return level
+        if time - before < EXPLOSIVE * time:
+            break
     return math.inf
