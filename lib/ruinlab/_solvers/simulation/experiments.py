@@ -9,8 +9,8 @@ import numpy as np
 from ruinlab._laws.sampling import generator
 from ruinlab._model.checks import Floats
 from ruinlab._solvers.simulation.dynamics import Dynamics
-from ruinlab._solvers.simulation.fractional import extrapolated_depths
-from ruinlab._solvers.simulation.grid import bias_factor, too_coarse
+from ruinlab._solvers.simulation.fractional import corrected_depths
+from ruinlab._solvers.simulation.grid import bias_factor, blur, too_coarse, unsettled
 from ruinlab._solvers.simulation.intervals import half_width, weighted_half_width
 from ruinlab._solvers.simulation.legs import first_passages
 from ruinlab._solvers.simulation.tilt import log_bound
@@ -18,7 +18,8 @@ from ruinlab._solvers.simulation.walks import constant_walk, ruled_walk
 
 BATCH = 8192  # paths
 BATCH_WORK = 2**22  # a tenth of a second, so that long paths still spread over the workers
-BATCH_POINTS = 2**19  # grid points and claims that a batch with fractional noise may hold
+FRACTIONAL_BATCH = 1024  # paths that share an estimate of what their grid misses
+MOST_DEPTHS = 2**19  # paths times horizons in such a batch
 RULE_COST = 4  # a step under a premium rule takes about this many times as long as a plain one
 
 
@@ -53,16 +54,16 @@ class Counting:
     @property
     def batch(self) -> int:
         if self.dynamics.fractional:
-            return int(np.clip(BATCH_POINTS // self.points, 1, BATCH))
+            return int(np.clip(MOST_DEPTHS // np.unique(self.horizon).size, 1, FRACTIONAL_BATCH))
         if self.dynamics.flow:  # advanced a point at a time, so it needs many paths to be fast
             return BATCH
         return int(np.clip(BATCH_WORK // self.points, 16, BATCH))
 
     def depths(self, seed: np.random.SeedSequence, paths: int, reserve: float) -> Iterator[Floats]:
-        """The deepest losses by each horizon in turn. A grid adds a second row, for a coarser grid."""
+        """The deepest losses by each horizon in turn. A grid adds rows, first for a coarser grid."""
         dynamics, horizons, rng = self.dynamics, np.unique(self.horizon), generator(seed)
         if dynamics.fractional:
-            yield from extrapolated_depths(dynamics, rng, paths, reserve, horizons, self.steps)
+            yield from corrected_depths(dynamics, rng, paths, reserve, horizons, self.steps)
             return
         loss, depth = np.zeros((2, 2 if self.steps else 1, paths))
         ceiling = float(dynamics.ruinous_loss(np.array(reserve)))
@@ -78,17 +79,17 @@ class Counting:
             yield depth
 
     def __call__(self, seed: np.random.SeedSequence, paths: int) -> Floats:
-        """For each question the number of ruins; with a grid, also on the coarser one and on both."""
+        """For each question the number of ruins; with a grid, by each row and by the first two."""
         levels = self.dynamics.ruinous_loss(self.reserve)
         horizons, period = np.unique(self.horizon, return_inverse=True)
-        ruins = np.zeros((3 if self.steps else 1, levels.size))
+        ruins = np.zeros((1 + 2 * bool(self.steps) + self.dynamics.fractional, levels.size))
         start = self.reserve if self.dynamics.flow else np.full(levels.size, self.reserve.max())
         for reserve in np.unique(start):
             questions = np.flatnonzero(start == reserve)
             questions = questions[np.argsort(period[questions])]
             by_horizon = np.split(questions, np.searchsorted(period[questions], np.arange(1, horizons.size)))
             for asked, depth in zip(by_horizon, self.depths(seed, paths, reserve), strict=True):
-                for row, sample in enumerate([*depth, depth.min(axis=0)] if self.steps else depth):
+                for row, sample in enumerate([*depth, depth[:2].min(axis=0)] if self.steps else depth):
                     ruins[row, asked] = paths - np.searchsorted(np.sort(sample), levels[asked], side="right")
         return ruins
 
@@ -96,11 +97,16 @@ class Counting:
         value, spread = totals[0] / paths, half_width(totals[0], paths)
         if not self.steps:
             return Reading(value, spread, 0 * value, 0 * value)
-        fine, coarse, both = totals
+        fine, coarse, both = totals[[0, 1, -1]]
         step = self.horizon.max() / self.steps
-        factor = bias_factor(self.dynamics, self.reserve, step) / paths
+        factor = bias_factor(self.dynamics) / paths
         change, noise = abs(fine - coarse), np.sqrt(fine + coarse - 2 * both)
+        if unsettled(self.dynamics, step):  # then disagreements either way count, and do not cancel
+            change = noise**2
         blind = np.where(too_coarse(self.dynamics, self.reserve, step), np.maximum(value, 1 - value), 0)
+        # Within the blur, all we know is that ruin is at least as likely as the bare grid shows.
+        blurred = self.reserve < blur(self.dynamics, step)
+        blind = np.maximum(blind, blurred * np.maximum(1 - value, value - totals[2] / paths))
         bias = np.maximum(factor * np.hypot(change, noise), blind)
         return Reading(value, spread, bias, np.maximum(factor * (change - 2 * noise), blind))
 

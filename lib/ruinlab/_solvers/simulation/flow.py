@@ -63,6 +63,10 @@ class Flow:
         speeds = np.append(self.speeds[self.nodes <= level], np.interp(level, self.nodes, self.speeds))
         return float(np.ptp(speeds))
 
+    def roughness(self, distance: float) -> float:
+        """The most that the rule changes over `distance`."""
+        return float(abs(np.interp(self.nodes + distance, self.nodes, self.speeds) - self.speeds).max())
+
 
 def tabulate_flow(rule: Rule, scale: float, start: float, lift: float, horizon: float) -> Flow:
     """The flow of `rule` over the reserves that can be reached from `start` by `horizon`.

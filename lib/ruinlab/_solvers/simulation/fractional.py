@@ -1,12 +1,13 @@
 """Paths with fractional noise, and what their grid misses (chapter 9).
 
 The noise is exact on a grid of step h and straight in between; claims keep their exact times. The
-deepest loss M(h) of such a path falls short of the true one by an amount of order h^H on average.
-The same path seen on a grid four times as coarse tells us that amount, and
+deepest loss M(h) of such a path falls short of the true one by about b h^H. The same paths seen on a
+grid four times as coarse tell us that amount,
 
-    M(h) + (M(h) - M(4h)) / (4^H - 1)
+    b h^H = mean of (M(h) - M(4h)) / (4^H - 1),
 
-is free of it. The same extrapolation from 4h and 16h shows how much bias is left.
+and we add it. The mean is over paths of similar rank, since b differs between shallow and deep losses.
+A grid sixteen times as coarse, corrected with the same b, shows how much bias is left.
 """
 
 from collections.abc import Iterator
@@ -14,6 +15,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 
 from ruinlab._laws.fbm import fbm_filter, fill_fbm
 from ruinlab._model.checks import Floats
@@ -23,6 +25,8 @@ from ruinlab._solvers.simulation.walks import split_step
 
 COARSENING = 4
 COARSEST = COARSENING**2  # the number of steps must be a multiple of this
+HELD_POINTS = 2**18  # grid points and claims in memory at a time
+NEIGHBOURS = 1 / 8  # the share of a batch over which the shortfall is averaged
 
 _filter = lru_cache(maxsize=2)(fbm_filter)
 
@@ -61,17 +65,33 @@ def draw_scenery(
     return Scenery(horizon, noise, times, sizes)
 
 
-def extrapolated_depths(
+def corrected_depths(
     dynamics: Dynamics, rng: np.random.Generator, paths: int, reserve: float, horizons: Floats, steps: int
 ) -> Floats:
-    """The deepest loss by each horizon, from the fine grids and the coarse: (horizons, 2, paths)."""
-    scenery = draw_scenery(dynamics, rng, paths, horizons[-1], steps)
-    strides = (1, COARSENING, COARSEST)
-    if dynamics.flow is None:
-        depths = np.stack(list(_constant_depths(dynamics.premium, scenery, horizons, strides)), axis=1)
-    else:
-        depths = np.stack([_ruled_depths(dynamics, scenery, reserve, horizons, k) for k in strides], axis=1)
-    return depths[:, :-1] + (depths[:, :-1] - depths[:, 1:]) / (COARSENING**dynamics.hurst - 1)
+    """The deepest loss by each horizon, with shape (horizons, 3, paths).
+
+    The three rows are corrected on the finest grid, corrected on the coarsest, and as seen on the finest.
+    """
+    points = steps + dynamics.rate * horizons[-1] + horizons.size
+    held = max(1, int(HELD_POINTS * (4 if dynamics.flow else 1) // points))  # a rule needs long rows
+    depths, strides = np.empty((horizons.size, 3, paths)), (1, COARSENING, COARSEST)
+    for first in range(0, paths, held):
+        scenery = draw_scenery(dynamics, rng, min(held, paths - first), horizons[-1], steps)
+        if dynamics.flow is None:
+            by_grid = list(_constant_depths(dynamics.premium, scenery, horizons, strides))
+        else:
+            by_grid = [_ruled_depths(dynamics, scenery, reserve, horizons, stride) for stride in strides]
+        depths[..., first : first + held] = np.stack(by_grid, axis=1)
+    order = np.argsort(depths)
+    ranked = np.take_along_axis(depths, order, axis=-1)
+    growth = COARSENING**dynamics.hurst
+    # Clipping keeps one enormous claim, and its rounding error, from swamping its neighbours.
+    limit = 8 * dynamics.sigma * (COARSENING * horizons[-1] / steps) ** dynamics.hurst
+    change = np.clip(ranked[:, 0] - ranked[:, 1], -limit, limit)
+    shortfall = uniform_filter1d(change, int(NEIGHBOURS * paths) | 1) / (growth - 1)
+    corrected = np.empty_like(depths)
+    np.put_along_axis(corrected, order, ranked + shortfall[:, None] * growth ** np.arange(3)[:, None], -1)
+    return np.stack([corrected[:, 0], corrected[:, 2], depths[:, 0]], axis=1)
 
 
 def _constant_depths(
@@ -100,8 +120,8 @@ def _claims_by(scenery: Scenery, times: Floats) -> Floats:
     """The total of the claims up to each of the sorted `times`, the last being the horizon."""
     paths = len(scenery.times)
     index = np.searchsorted(times, scenery.times) + times.size * np.arange(paths)[:, None]
-    totals = np.bincount(index.ravel(), scenery.sizes.ravel(), paths * times.size).reshape(paths, -1)
-    return np.cumsum(totals, axis=1, out=totals)
+    totals = np.bincount(index.ravel(), scenery.sizes.ravel(), paths * times.size)
+    return np.cumsum(totals.reshape(paths, -1), axis=1, dtype=float)
 
 
 def _ruled_depths(

@@ -46,14 +46,26 @@ def too_coarse(dynamics: Dynamics, reserve: Floats, step: float) -> np.ndarray:
     return warped | (within_reach & lifted)
 
 
-def bias_factor(dynamics: Dynamics, reserve: Floats, step: float) -> Floats:
+def unsettled(dynamics: Dynamics, step: float) -> bool:
+    """Whether a jump in the premium rule outweighs the noise of a step, so that the bias has no order yet."""
+    noise = dynamics.sigma * step**dynamics.hurst
+    return dynamics.flow is not None and dynamics.flow.roughness(noise) * step > noise
+
+
+def blur(dynamics: Dynamics, step: float) -> float:
+    """The reserves below this can be lost to fractional noise within the first step, whatever the grid shows.
+
+    It is twice the shortfall of a maximum taken on the grid, which is near 0.29 sigma step^H / H.
+    """
+    return 0.58 * dynamics.sigma * step**dynamics.hurst / dynamics.hurst if dynamics.fractional else 0.0
+
+
+def bias_factor(dynamics: Dynamics) -> float:
     """The bias of the fine grid as a multiple of its difference from the coarse one.
 
     A bias of order step^p is 1 / (k^p - 1) times the change from a grid k times as coarse.
     """
     if not dynamics.fractional:  # order 1 for a smooth rule, but 1/2 at a barrier
-        return np.full(reserve.shape, 1 / (np.sqrt(2) - 1))
-    hurst = dynamics.hurst
-    # Extrapolation cannot mend ruin within the first steps, which fades like step^(1 - H).
-    early = reserve < dynamics.sigma * (COARSENING * step) ** hurst
-    return 1 / (COARSENING ** np.where(early, min(hurst, 1 - hurst), min(2 * hurst, 1)) - 1)
+        return 1 / (2**0.5 - 1)
+    # A term in step^(2H) is partly absorbed by the correction, and shows less by the factor 4^H - 1.
+    return 1 / ((COARSEST**dynamics.hurst - 1) * min(COARSENING**dynamics.hurst - 1, 1))

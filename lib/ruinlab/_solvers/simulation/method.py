@@ -19,7 +19,7 @@ from ruinlab._solvers.simulation.experiments import Counting, Weighting
 from ruinlab._solvers.simulation.fractional import COARSEST
 from ruinlab._solvers.simulation.grid import MOST_STEPS
 from ruinlab._solvers.simulation.quantile import least_reserves
-from ruinlab._solvers.simulation.records import Outcomes, Recorder
+from ruinlab._solvers.simulation.records import Outcomes, Recorder, batch_size
 
 RECORDED_STEPS = 512
 DRAWN_PATHS = 10
@@ -110,7 +110,7 @@ class Simulation:
         recorder, plan = self._recorder(model, reserve, horizon, paths, drawn=False)
         table, done = np.empty((3, paths)), 0
         with self._runner() as runner:
-            for batch in runner.map(recorder.outcomes, paths, plan.batch):
+            for batch in runner.map(recorder.outcomes, paths, batch_size(plan)):
                 table[:, done : (done := done + batch.shape[1])] = batch
         return Outcomes(*table)
 
@@ -131,7 +131,9 @@ class Simulation:
                 f"limit of {MOST_DRAWN_POINTS:,}: ask for fewer paths, or use outcomes"
             )
         with self._runner() as runner:
-            return [path for batch in runner.map(recorder.trajectories, paths, plan.batch) for path in batch]
+            return [
+                path for batch in runner.map(recorder.trajectories, paths, batch_size(plan)) for path in batch
+            ]
 
     def _solve(self, model: RiskModel, reserve: Floats, horizon: Floats, tolerance: Tolerance) -> Estimate:
         value, error = np.ones(reserve.size), np.zeros(reserve.size)

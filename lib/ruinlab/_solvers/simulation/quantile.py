@@ -11,7 +11,7 @@ from ruinlab._solvers.simulation.batches import Runner
 from ruinlab._solvers.simulation.dynamics import Dynamics
 from ruinlab._solvers.simulation.effort import ENOUGH_PATHS, GRID_WORK, check_size
 from ruinlab._solvers.simulation.experiments import Counting
-from ruinlab._solvers.simulation.grid import FEWEST_STEPS, MOST_STEPS, bias_factor, too_coarse
+from ruinlab._solvers.simulation.grid import FEWEST_STEPS, MOST_STEPS, bias_factor, blur, too_coarse
 from ruinlab._solvers.simulation.intervals import TAIL
 
 EXCEEDANCES = 400  # paths beyond the quantile that the default aims for
@@ -52,8 +52,9 @@ def least_reserves(
         if not grid:
             return value[0], spread
         step = horizon / experiment.steps
-        bias = bias_factor(dynamics, value[0], step) * abs(value[0] - value[1])
+        bias = bias_factor(dynamics) * abs(value[0] - value[1])
         bias += too_coarse(dynamics, value[0], 4 * step) * 6 * dynamics.sigma * step**dynamics.hurst
+        bias += (value[0] < blur(dynamics, step)) * blur(dynamics, step)
         experiment = replace(experiment, steps=4 * experiment.steps)
         if (
             steps
@@ -65,4 +66,4 @@ def least_reserves(
 
 
 def _depths(experiment: Counting, seed: np.random.SeedSequence, paths: int) -> Floats:
-    return next(experiment.depths(seed, paths, np.inf))
+    return next(experiment.depths(seed, paths, np.inf))[:2]

@@ -9,9 +9,15 @@ import numpy as np
 from ruinlab._laws.sampling import generator
 from ruinlab._model.checks import Floats
 from ruinlab._solvers.simulation.dynamics import Dynamics
-from ruinlab._solvers.simulation.fractional import draw_scenery, fractional_legs
+from ruinlab._solvers.simulation.experiments import Counting
+from ruinlab._solvers.simulation.fractional import HELD_POINTS, draw_scenery, fractional_legs
 from ruinlab._solvers.simulation.legs import Legs, first_passages
 from ruinlab._solvers.simulation.walks import constant_walk, ruled_walk
+
+
+def batch_size(plan: Counting) -> int:
+    """Paths with fractional noise are held whole, so fewer fit in a batch."""
+    return max(1, int(2 * HELD_POINTS // plan.points)) if plan.dynamics.fractional else plan.batch
 
 
 class Outcomes(NamedTuple):

@@ -4,86 +4,18 @@ Under the tilt r, jumps of size x arrive exp(r x) times as often and Brownian no
 r sigma^2. A path ruined at time tau with the loss L then counts with the weight
 
     exp(-r L + kappa(r) tau),    kappa(r) = log E exp(r L_1).
-
-A general severity has no tilted sampler. So we cut it into narrow cells of known probability and
-tilt each by exp(r s), where the score s is the middle of the cell. Within a cell the sizes keep their
-own law. With scores in place of sizes the weight is exact however wide the cells are.
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
-from scipy.special import expit
 
 from ruinlab._model.checks import Floats
-from ruinlab._model.severity import Atoms
+from ruinlab._solvers.simulation.cells import TiltedSource, cut
 from ruinlab._solvers.simulation.dynamics import Dynamics, Indices, PlainSource
 
-# Cells end at these probabilities of being exceeded: closely spaced in the body, down to 1e-300.
-TAIL_LEVELS = expit(-np.sinh(np.linspace(np.arcsinh(-25), np.arcsinh(690), 1024)))
 SHARING_COST = 0.7  # questions share a tilt if it at most doubles the largest weight of each
-
-
-@dataclass(frozen=True)
-class Cells:
-    """One peril, cut into cells."""
-
-    source: PlainSource
-    edges: Floats
-    scores: Floats
-    masses: Floats
-    complete: bool  # False if the law cannot give the quantiles of its far tail
-
-    def draw_within(self, rng: np.random.Generator, cells: Indices) -> Floats:
-        law = self.source.law
-        if isinstance(law, Atoms):
-            return self.scores[cells]
-        at_least = np.cumsum(self.masses[::-1])[::-1]
-        sizes = law.isf(at_least[cells] - self.masses[cells] * rng.random(cells.size))
-        return np.where(np.isfinite(sizes), sizes, self.scores[cells])
-
-
-def cut(source: PlainSource) -> Cells:
-    law = source.law
-    if isinstance(law, Atoms):
-        return Cells(source, law.values[:-1], law.values, law.masses, True)
-    edges = law.isf(TAIL_LEVELS)
-    usable = np.isfinite(edges)
-    usable[1:] &= edges[1:] > np.maximum.accumulate(np.where(usable, edges, -np.inf))[:-1]
-    edges, levels = edges[usable], TAIL_LEVELS[usable]
-    scores = np.concatenate([edges[:1], edges[:-1] / 2 + edges[1:] / 2, edges[-1:]])
-    masses = -np.diff(levels, prepend=1, append=0)
-    return Cells(source, edges, scores, masses, bool(usable[-1] or np.isfinite(law.support[1])))
-
-
-@dataclass(frozen=True)
-class TiltedSource:
-    """The peril's own jumps, with income thinned, and the extra claims that the tilt adds.
-
-    Only the extra claims need the quantile function, which for many laws is slow.
-    """
-
-    cells: Cells
-    r: float
-    extra: Floats  # the rate of extra claims in each cell
-
-    @property
-    def rate(self) -> float:
-        return self.cells.source.rate + float(self.extra.sum())
-
-    def draw(self, rng: np.random.Generator, count: int) -> Floats:
-        cells, jumps = self.cells, np.empty((2, count))
-        own = rng.random(count) * self.rate <= cells.source.rate
-        if own.any():
-            sizes = cells.source.draw(rng, int(own.sum()))[0]
-            scores = cells.scores[np.searchsorted(cells.edges, sizes)]
-            kept = rng.standard_exponential(sizes.size) >= -self.r * scores if cells.scores[0] < 0 else 1
-            jumps[0, own], jumps[1, own] = sizes * kept, scores * kept
-        if not own.all():
-            chosen = rng.choice(self.extra.size, count - int(own.sum()), p=self.extra / self.extra.sum())
-            jumps[0, ~own], jumps[1, ~own] = cells.draw_within(rng, chosen), cells.scores[chosen]
-        return jumps
 
 
 class Tilts:
@@ -137,7 +69,7 @@ class Tilts:
     def candidates(self, reserve: Floats, horizon: Floats) -> tuple[Floats, Floats]:
         """Tilts from the adjustment coefficient to the one that reaches every reserve in time; and kappa."""
         pace = float((reserve / horizon).max())
-        top = _least(lambda r: self.drift(r) > pace or self.leans_on_unknown_tail(r))
+        top = _least(lambda r: (r > self.root and self.drift(r) > pace) or self.leans_on_unknown_tail(r))
         shares = np.union1d(np.linspace(0, 1, 129), np.geomspace(1e-6, 1, 128))
         tilts = np.unique(min(self.root, top) + max(top - self.root, 0) * shares)
         return tilts, np.array([self.kappa(r) for r in tilts])
