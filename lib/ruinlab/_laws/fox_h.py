@@ -19,7 +19,8 @@ from ruinlab._laws.mellin_barnes import LEFT, RIGHT, Exact, Gamma, Integrand, Nu
 GUARD_BITS = 30  # carried beyond the working precision; half of them may go in cancellation
 SHORT_SERIES = 100  # terms that take no longer to sum than a line takes to plan
 MOST_WORK = 300_000  # evaluations of the integrand at low precision: a minute or two
-LARGEST_VALUE = 1e5  # the terms of a series must settle down within the poles that we look at
+WIDEST_WEIGHT = 1e6  # the ratio of two weights must leave digits for planning in double precision
+LARGEST_VALUE = 100_000  # the terms of a series must settle down within the poles that we look at
 
 Pairs = Iterable[tuple[Number, Number]]
 
@@ -144,9 +145,6 @@ def _limit_at_zero(integrand: Integrand) -> Number:
 
 
 def _check_poles(integrand: Integrand) -> None:
-    for factor, _ in integrand.factors:
-        if abs(factor.value.real) + abs(factor.value.imag) > LARGEST_VALUE:
-            raise ValueError(f"the values in a and b must be at most {LARGEST_VALUE:g} in size")
     for right in integrand.family(RIGHT):
         reach = float(right.pole(0).real) - 1
         if integrand.count(LEFT, reach) > MOST_WORK:
@@ -183,7 +181,12 @@ def _pairs(name: str, pairs: Pairs) -> list[Gamma]:
         slope = _exact(f"each weight in {name}", weight)
         if slope.imag or slope.real <= 0:
             raise ValueError(f"each weight in {name} must be real and positive, not {weight}")
-        factors.append(Gamma(_exact(f"each value in {name}", value), slope.real))
+        if not 1 / WIDEST_WEIGHT <= slope.real <= WIDEST_WEIGHT:
+            raise ValueError(f"each weight in {name} must lie between 1e-6 and 1e6, not {weight}")
+        offset = _exact(f"each value in {name}", value)
+        if max(map(abs, offset)) > LARGEST_VALUE:
+            raise ValueError(f"each value in {name} must be at most {LARGEST_VALUE:,} in size, not {value}")
+        factors.append(Gamma(offset, slope.real))
     return factors
 
 
