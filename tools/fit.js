@@ -18,13 +18,17 @@
     const number = holder.querySelector(".eqno");
     const room = width(holder.closest("div, p, li")) - (number ? width(number) + 12 : 0);
     if (formula) shrink(holder.querySelector("mjx-container"), width(formula), room);
+    else report(holder, "was not typeset");
   }
   for (const table of document.querySelectorAll("table")) shrink(table, width(table), width(table.parentElement));
 
-  const edge = document.body.getBoundingClientRect().right + 1;
+  // A slanted letter at the end of a line may lean into the few millimetres that print.css keeps spare.
+  const SPARE = 10;
+  const edge = document.body.getBoundingClientRect().right + SPARE;
   for (const element of document.querySelectorAll("article :is(p, pre, table, img, dt, mjx-math)")) {
-    const spills = element.matches("p, pre, dt") && element.scrollWidth > element.clientWidth + 2;
-    if (spills || element.getBoundingClientRect().right > edge) report(element, "is clipped");
+    const { left, right } = element.getBoundingClientRect();
+    const end = element.matches("p, pre, dt") ? left + element.scrollWidth * element.currentCSSZoom : right;
+    if (end > edge) report(element, "is clipped");
   }
   return faults;
 }

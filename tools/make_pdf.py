@@ -9,7 +9,9 @@ from pathlib import Path
 from chromium import NOT_FOUND, find_chromium, launch, open_offline
 from one_page import TOOLS, Entry, gather
 from playwright.sync_api import Browser, Page
-from pypdf import PdfReader, PdfWriter
+from pypdf import PdfReader
+
+MOST_PRINTS = 5  # two or three are usual
 
 
 def print_book(browser: Browser, site: Path, output: Path) -> int:
@@ -22,39 +24,31 @@ def print_book(browser: Browser, site: Path, output: Path) -> int:
         page.emulate_media(media="print")
         open_offline(page, path)
         if faults := page.evaluate((TOOLS / "fit.js").read_text(encoding="utf-8")):
-            raise ValueError("these do not fit the page:\n" + "\n".join(faults))
-        # Page numbers are known only after printing, so print once to learn them and again to show them.
-        numbers = _page_numbers(_print(page), entries)
-        page.evaluate(
-            "numbers => document.querySelectorAll('nav i').forEach((slot, i) => slot.append(numbers[i]))",
-            numbers,
-        )
-        printed = _print(page)
+            raise ValueError("these cannot be printed:\n" + "\n".join(faults))
+        pdf = _print_with_contents(page, entries)
     page.close()
-    if _page_numbers(printed, entries) != numbers:
-        raise ValueError("writing the page numbers into the contents moved the pages")
-    _with_bookmarks(printed, entries, numbers).write(output)
-    return len(printed.pages)
+    output.write_bytes(pdf)
+    return len(PdfReader(output).pages)
 
 
-def _print(page: Page) -> PdfReader:
-    return PdfReader(io.BytesIO(page.pdf(prefer_css_page_size=True, print_background=True)))
+def _print_with_contents(page: Page, entries: list[Entry]) -> bytes:
+    """Page numbers are known only after printing, so print until the contents show the true ones."""
+    shown = None
+    for _ in range(MOST_PRINTS):
+        pdf = page.pdf(prefer_css_page_size=True, print_background=True, tagged=True, outline=True)
+        numbers = _page_numbers(PdfReader(io.BytesIO(pdf)), entries)
+        if numbers == shown:
+            return pdf
+        page.locator("nav i").evaluate_all(
+            "(slots, numbers) => slots.forEach((slot, i) => slot.textContent = numbers[i])", numbers
+        )
+        shown = numbers
+    raise ValueError("the page numbers in the contents did not settle")
 
 
 def _page_numbers(pdf: PdfReader, entries: list[Entry]) -> list[int]:
     places = {name.lstrip("/"): place for name, place in pdf.named_destinations.items()}
     return [1 + (pdf.get_destination_page_number(places[entry.anchor]) or 0) for entry in entries]
-
-
-def _with_bookmarks(pdf: PdfReader, entries: list[Entry], numbers: list[int]) -> PdfWriter:
-    writer = PdfWriter(clone_from=pdf)
-    chapter = None
-    for entry, number in zip(entries, numbers, strict=True):
-        if entry.level == "chapter":
-            chapter = writer.add_outline_item(title=entry.title, page_number=number - 1, is_open=False)
-        elif entry.level == "section":
-            writer.add_outline_item(title=entry.title, page_number=number - 1, parent=chapter)
-    return writer
 
 
 def main() -> None:

@@ -48,6 +48,7 @@ def gather(site: Path) -> tuple[str, list[Entry]]:
 <html lang="en" data-theme="light"><head><meta charset="utf-8"><title>{title}</title>
 <link rel="stylesheet" href="{static}/pygments.css">
 <link rel="stylesheet" href="{(TOOLS / "print.css").as_uri()}">
+<script>window.MathJax = {{options: {{processHtmlClass: "math"}}}};</script>
 <script defer src="{static}/mathjax/tex-chtml.js"></script>
 </head><body>
 <header><h1>{title}</h1><p>{author}</p>

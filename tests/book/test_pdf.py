@@ -31,6 +31,7 @@ def test_contents_give_true_page_numbers_and_long_code_wraps(browser, tmp_path):
     [
         (f"<p>{'x' * 300}</p>", "is clipped"),
         (f"<table><tr>{'<td>column</td>' * 50}</tr></table>", "too much shrinking"),
+        ('<p><span class="math">x</span></p>', "not typeset"),
     ],
 )
 def test_what_cannot_fit_is_refused(browser, tmp_path, body, message):
