@@ -1,7 +1,6 @@
 import mpmath
 import numpy as np
 import pytest
-
 import ruinlab as rl
 from ruinlab._laws.fbm import _autocovariance, fbm_filter, fill_fbm
 

@@ -53,6 +53,7 @@ class Flow:
     def _from_node(self, node: NDArray[np.intp], rising: NDArray[np.bool_], duration: Floats) -> Floats:
         reading = self.clock[node] + np.where(rising, duration, -duration)
         piece = np.clip(np.searchsorted(self.clock, reading) - 1, 0, self.slopes.size - 1)
+        piece = np.where(rising, np.maximum(piece, node), np.minimum(piece, node - 1))  # despite rounding
         entry = piece + ~rising
         spare = abs(reading - self.clock[entry])
         end = _glide(self.nodes[entry], self.speeds[entry], self.slopes[piece], spare)
