@@ -27,6 +27,7 @@ AMOUNTS = [100.5, 20, 7, 300]
         (HEADER + FIRES + "2021,Subtotal,120.5\n" + FLOODS, [4]),
         (UNDATED + "I alt,427.5\n", [6]),
         (UNDATED + ",427.5\n", [6]),
+        (UNDATED + "Total,427.5\nMax,300\n", [6, 7]),
         (UNDATED + "Total losses,428\n", [6]),
         (UNDATED.replace("flood,7", "Total fire,120.5\nflood,7"), [4]),
         (NUMBERED + "Sum,427.5\n", [6]),
@@ -61,6 +62,7 @@ def test_what_is_no_claim_is_left_out_aloud(read, content, rows):
         (UNDATED + "Total loss,427.5\n", [427.5]),
         (UNDATED + "fire,427.5\n", [427.5]),
         (UNDATED + ",55\n", [55]),
+        (UNDATED + "Max,55\nAlt,8\n", [55, 8]),
         (UNDATED + "Total,55\nPartial,8\nTotal,61\n", [55, 8, 61]),
         (NUMBERED + "5,427.5\n", [427.5]),
         (NUMBERED + "5,12\n6,439.5\n", [12, 439.5]),
@@ -96,3 +98,15 @@ def test_parts_keep_in_line_with_their_total(read):
     content = "id,house,goods,total\n1,10,0,10\n2,7,5,12\n3,1,30,31\n,,,53\n"
     with pytest.warns(UserWarning, match="row 5"):
         assert read(content, amount="goods").amount.tolist() == [0, 5, 30]
+
+
+def test_a_repeated_amount_without_a_date_is_no_subtotal(read):
+    with pytest.raises(ValueError, match="row 3, column 'date'"):
+        read("date,amount\n2021-01-01,5\n,5\n2021-02-01,7\n")
+
+
+def test_an_amount_that_slips_into_the_remarks(read):
+    content = "amount,note\n7.25,\n1,250.5\n"
+    with pytest.raises(ValueError, match=r"row 3.*keep_rows=\[3\]"):
+        read(content)
+    assert read(content, keep_rows=[3]).amount.tolist() == [7.25, 1]

@@ -8,7 +8,7 @@ from ruinlab._losses import vocabulary as known
 from ruinlab._losses.amounts import Floats
 from ruinlab._losses.header import UNIT
 from ruinlab._losses.kinds import is_record
-from ruinlab._losses.table import Column, Mask, row_cells
+from ruinlab._losses.table import Column, row_cells
 
 NOTE_START = re.compile(r"[*†]|#\s|```|-{3}|={3}|\(\d\)\s|(?:source|notes?|nb|quelle|kilde)\b|page \d", re.I)
 
@@ -51,19 +51,3 @@ def _is_unit(cell: str, row: list[str]) -> bool:
     """A dash may be a missing amount, so it counts as "no unit" only if the row's other cells agree."""
     dashes = cell == "-" and bool(row) and all(not c or c == "-" or UNIT.fullmatch(c) for c in row)
     return dashes or bool(UNIT.fullmatch(cell) and not re.search(r"[1-9]", cell))
-
-
-def refuse_long_rows(columns: list[Column], claims: Mask) -> None:
-    """Cells beyond the header mean that a row has slipped, as when 1,250 is written without quotes."""
-    last = max((column.position for column in columns if column.name), default=None)
-    if last is None:
-        usual = [column for column in columns if 2 * column.filled[claims].sum() > claims.sum()]
-        last = usual[-1].position if usual else columns[-1].position
-    for column in columns:
-        long = np.flatnonzero(column.filled & claims)
-        if column.position > last and len(long):
-            raise column.bad_cells(
-                long,
-                f"{column.cells[long[0]]!r} lies beyond the table's last column, so the row may have slipped "
-                "(a cell that contains the separator needs quotes, and an extra column needs a heading)",
-            )

@@ -15,8 +15,9 @@ from ruinlab._losses.currencies import check_currency_column
 from ruinlab._losses.dates import read_dates
 from ruinlab._losses.header import find_table
 from ruinlab._losses.layout import Layout, find_layout
-from ruinlab._losses.notes import find_notes, refuse_long_rows
+from ruinlab._losses.notes import find_notes
 from ruinlab._losses.perils import read_perils
+from ruinlab._losses.slips import refuse_long_rows, refuse_split_amounts
 from ruinlab._losses.table import Cells, Column, listing
 from ruinlab._losses.text_file import text_cells
 from ruinlab._losses.totals import find_totals
@@ -152,6 +153,7 @@ def _read_claims(
         raise ValueError(f"the file holds no claims, only totals or notes (rows {listing(amount.rows)})")
 
     refuse_long_rows(columns, claims)
+    refuse_split_amounts(columns, amount, claims & undecided)
     if is_part:
         values = read_part(amount, decimal)
     check_amounts(amount, values, claims, decimal)

@@ -36,7 +36,7 @@ def shape_of(cell: str) -> str:
 
 
 def plain_text(text: str) -> str:
-    """Text without invisible marks or colour codes, and with full-width digits and letters at normal width."""
+    """Text without invisible marks, colour codes, or full-width digits and letters."""
     if "\x1b" in text:
         text = re.sub(r"\x1b\[[0-9;]*m", "", text)
     if not text.isascii():

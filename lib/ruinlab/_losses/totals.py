@@ -18,9 +18,8 @@ from ruinlab._losses.currencies import MEANINGS
 from ruinlab._losses.date_spellings import date_spelling
 from ruinlab._losses.table import Column, Mask, row_cells
 
-UNLABELLED, MENTIONED, PLAIN = range(3)  # "Fire", "Fire total", "Grand total"
-LABEL_WORDS = known.TOTAL | known.STATISTIC
-PLAIN_WORDS = LABEL_WORDS | known.BESIDE_TOTAL | set(MEANINGS)
+UNLABELLED, STATISTIC, MENTIONED, PLAIN = range(4)  # "Fire", "Average", "Fire total", "Grand total"
+PLAIN_WORDS = known.TOTAL | known.STATISTIC | known.BESIDE_TOTAL | set(MEANINGS)
 SUMMING_FORMULA = re.compile(r"=(SUM|SUBTOTAL)\(", re.IGNORECASE)
 UNEQUAL = "a summary, though not the sum of the claims read"
 NESTED_TOTALS = 60  # how many subtotals back a higher subtotal may reach
@@ -72,7 +71,7 @@ def find_totals(
     ends[np.flatnonzero(~np.isnan(values))[-1:]] = True
     plain = np.flatnonzero(labels == PLAIN).tolist()
     plain_counts = Counter(_label_text(others, place) for place in plain)
-    candidates = anonymous | (labels == PLAIN) | (~identified & (ends | (labels == MENTIONED)))
+    candidates = anonymous | (labels == PLAIN) | (~identified & (ends | (labels > UNLABELLED)))
     sums = _Sums(values)
     totals: dict[int, str] = {}
     for place in np.flatnonzero(candidates & undecided).tolist():
@@ -81,7 +80,10 @@ def find_totals(
         if not identified[place] and SUMMING_FORMULA.match(amount.cells[place]):
             is_total = True
         elif anonymous[place]:
-            is_total = label == PLAIN or added > (0 if label or date else 1)
+            # One equal amount above is no sum, unless the file has shown that it has subtotals.
+            is_total = label in (PLAIN, STATISTIC) or added > (0 if label or (date and totals) else 1)
+        elif label == STATISTIC and place - 1 in totals:  # elsewhere "Max" may be a name
+            is_total = True
         elif label == PLAIN:
             # Several rows called "Total" that add nothing up are a kind of loss, as against "Partial".
             alone = plain_counts[_label_text(others, place)] == 1
@@ -112,11 +114,11 @@ def _labels(columns: list[Column], length: int) -> np.ndarray:
 
 @lru_cache(maxsize=4096)
 def _grade(text: str) -> int:
-    words = set(re.findall(r"[^\W\d_]+", text.lower() if text.isascii() else known.fold(text)))
-    if not words & LABEL_WORDS:
-        return UNLABELLED
-    # "Max" may be a name, so a statistic counts only on its own.
-    return PLAIN if words <= PLAIN_WORDS else MENTIONED if words & known.TOTAL else UNLABELLED
+    folded = text.lower() if text.isascii() else known.fold(text)
+    words = set(re.findall(r"[^\W\d_]+", folded.replace("i alt", "ialt")))
+    if words & known.TOTAL:
+        return PLAIN if words <= PLAIN_WORDS else MENTIONED
+    return STATISTIC if words & known.STATISTIC and words <= PLAIN_WORDS else UNLABELLED
 
 
 def _identities(others: list[Column], date: Column | None, labels: np.ndarray) -> tuple[Mask, Mask]:

@@ -21,12 +21,12 @@ def _set(text: str) -> frozenset[str]:
 
 TOTAL = _set(
     "total totals subtotal subtotals sum summe gesamt gesamtsumme insgesamt zwischensumme gesamtergebnis "
-    "totale totaux totaal subtotaal eindtotaal totalt ialt alt summa suma somme razem celkem yhteensa "
+    "totale totaux totaal subtotaal eindtotaal totalt ialt summa suma somme razem celkem yhteensa "
     "итого всего 合计 总计 合計"
 )
 STATISTIC = _set("average mean median count max maximum min minimum")
 # Words that leave a label a plain total. "Loss" is not among them: a total loss is a kind of claim.
-BESIDE_TOTAL = _set("grand sub sous general overall i all of for the year claims losses amount paid incurred")
+BESIDE_TOTAL = _set("grand sub sous general overall all of for the year claims losses amount paid incurred")
 
 AMOUNT = _set(
     "amount amounts amt claimamount lossamount betrag schadenbetrag schadenhohe schadensumme montant "
@@ -51,6 +51,7 @@ PERIL = _set("peril perils cause hazard gefahr ursache schadenursache arsag caus
 KIND = _set("type category kind class line lob risk cover coverage schadenart sparte skadetype tipo")
 # "Claim type" and "line of business" are perils; "vehicle type" is not.
 BESIDE_KIND = _set("of de business claim loss event damage incident name sinistre")
+REMARK = _set("note notes remark remarks comment comments description")
 CURRENCY = _set("currency ccy curr wahrung devise valuta moneda")
 
 MISSING = _set("na n/a n.a. nan null none inf infinity - ? tbd tbc unknown pending missing")
