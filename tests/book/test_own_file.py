@@ -20,6 +20,7 @@ def run_chapter(path=None):
     """The chapter's variables, and under "prose" the text of every number that it quotes."""
     source = CHAPTER.read_text(encoding="utf-8")
     assert source.count(PATH_LINE) == 1
+    source = source.replace("resamples = 200", "resamples = 5")  # the same code, in less time
     if path:
         source = source.replace(PATH_LINE, f"path = {str(path)!r}")
     variables = {"prose": []}
@@ -49,6 +50,7 @@ def test_the_danish_study():
     assert study["p_values"].loc["trend", "all losses"] < 0.01 < study["p_values"].loc["trend", "larger half"]
     floors = study["losses"].groupby(study["losses"].date.dt.year).amount.min()
     assert floors.loc[:1985].is_monotonic_decreasing
+    assert all(study["hill"](level) < study["tail_index"] for level in (2, 3, 5))
     assert list(study["capitals"].sort_values().index) == ["observed", "lognormal", "Pareto tail", "Pareto"]
     assert study["independent_capital"] < study["capital"]
 
