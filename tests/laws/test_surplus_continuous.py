@@ -71,6 +71,10 @@ def test_corners_of_uniform_claims():
     print(f"uniform: cdf {cdf_error:.0e}, pdf {pdf_error:.0e}")
     assert cdf_error < 1e-8
     assert pdf_error < 1e-8
+    corners = np.array([1e-9, 1 + 1e-9, 2])
+    at_corners = np.abs(law.pdf(-corners) - sum(weight * term.pdf(corners) for weight, term in terms)).max()
+    print(f"uniform: pdf at the corners {at_corners:.0e}")
+    assert at_corners < 1e-6
 
 
 def test_closer_to_a_pole_than_the_floats_usually_reach_warns():
@@ -85,6 +89,22 @@ def test_pareto_claims_below_three_times_the_threshold():
         pair = integrate.quad(lambda x, loss=loss: claim.pdf(x) * claim.cdf(loss - x), 1, max(1, loss - 1))[0]
         exact = np.exp(-2) * (1 + 2 * claim.cdf(loss) + 2 * pair)
         assert law.sf(-loss) == pytest.approx(exact, abs=1e-8)
+
+
+def test_a_distant_policy_limit_blurs_no_small_amount():
+    loss, limited = np.array([0.5, 1.7, 2.5, 30, 700]), stats.truncpareto(0.5, 1e6)
+    # Below the limit this is a Pareto peril, thinned of its larger claims.
+    rate = 3 / stats.pareto(0.5).cdf(1e6)
+    law, unlimited = law_of((3, limited)), law_of((rate, stats.pareto(0.5)))
+    np.testing.assert_allclose(law.sf(-loss), np.exp(rate - 3) * unlimited.sf(-loss), rtol=0, atol=1e-9)
+    np.testing.assert_allclose(law.pdf(-loss), np.exp(rate - 3) * unlimited.pdf(-loss), rtol=0, atol=1e-9)
+
+
+def test_rounding_in_a_survival_function_does_not_stop_the_inversion():
+    x = np.array([-2.2e5, -2.6e5, -1e6])
+    # The same law twice: SciPy's fisk loses its far tail to rounding, and burr12 does not.
+    noisy, clean = law_of((50_000, stats.fisk(1.2))), law_of((50_000, stats.burr12(1.2, 1)))
+    np.testing.assert_allclose(noisy.cdf(x), clean.cdf(x), rtol=0, atol=1e-9)
 
 
 def test_income_and_claims_pool_into_a_two_sided_law():

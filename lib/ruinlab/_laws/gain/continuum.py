@@ -15,7 +15,32 @@ from ruinlab._model.severity import Density
 
 RARE = 1e-17  # the chance of any claim beyond the tables
 LARGEST = 1e250  # leaves room below the largest float for a product with a frequency
+NOISY_PIECES = 30  # a table reports the noise of its worst piece, and those of many pieces add up
 FEW_PANELS = 4  # up to here, the severity's own transform is the quicker
+
+
+@dataclass(frozen=True)
+class _Below:
+    """A claim given that it is at most `cap`, which has the chance `share`. The names are SciPy's."""
+
+    law: Density
+    cap: float
+    share: float
+
+    def support(self) -> tuple[float, float]:
+        return self.law.support[0], self.cap
+
+    def pdf(self, x: Floats) -> Floats:
+        return np.where(x <= self.cap, self.law.pdf(x) / self.share, 0.0)
+
+    def cdf(self, x: Floats) -> Floats:
+        return self.law.cdf(np.minimum(x, self.cap)) / self.share
+
+    def ccdf(self, x: Floats) -> Floats:
+        return 1 - self.cdf(x)
+
+    def icdf(self, probability: Floats) -> Floats:
+        return self.law.ppf(probability * self.share)
 
 
 @dataclass(frozen=True)
@@ -44,7 +69,17 @@ class Continuum:
     def error(self) -> float:
         """What the tables miss: a severity's own noise, and any sizes beyond the floats."""
         beyond = sum(count * float(law.sf(LARGEST) + law.cdf(-LARGEST)) for count, law in self.perils)
-        return sum(table.noise for table in self.tables) + float(np.nan_to_num(beyond))
+        return NOISY_PIECES * sum(table.noise for table in self.tables) + float(np.nan_to_num(beyond))
+
+    def below(self, cap: float) -> "Continuum":
+        """Without the claims above `cap` of perils whose sizes have a limit, which is a corner."""
+        perils = []
+        for count, law in self.perils:
+            if not cap < law.support[1] < np.inf:
+                perils.append((count, law))
+            elif (share := float(law.cdf(cap))) > RARE:
+                perils.append((count * share, Density(_Below(law, cap, share))))
+        return Continuum(tuple(perils), self.spread)
 
     def exponent(self, centre: Floats, half: float) -> Complexes:
         """The sum of count * (E exp(-i omega X) - 1), at the nodes of panels in one band of frequencies."""

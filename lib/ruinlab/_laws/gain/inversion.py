@@ -17,6 +17,7 @@ from ruinlab._laws.gain.parts import NORMAL_REACH, Kind
 from ruinlab._model.checks import Floats
 
 MISFIT = 1e-13  # allowed on a panel, as a probability
+RIPPLE = 1e-9  # from a far, faint feature of a severity; it must not end the search at a low frequency
 HIGHEST = 4.0**24  # frequency times scale; finer detail is below the spacing of the floats
 POLE_OCTAVES = 10  # a transform still alive there dies so slowly that many more octaves count
 LOWEST = 1e-270
@@ -103,24 +104,26 @@ def _bottom_panel(source: Characteristic) -> tuple[float, Samples, float]:
 
 
 def _bands(source: Characteristic, omega: float, budget: int) -> tuple[list[Samples], bool, float]:
-    """The bands upwards from `omega`, whether the transform has died by the last, and any revival left out.
+    """The bands upwards from `omega`, whether the transform dies in them, and the error of what they miss.
 
     The search goes on through dead bands, since claims of nearly one size make the transform revive.
     """
     bands: list[Samples] = []
-    alive = 0
+    alive, missed = 0, 0.0
     while omega * source.continuum.spread < NORMAL_REACH:
         if omega * source.scale > HIGHEST and not source.continuum.spread:
-            return bands[:alive], alive < len(bands), 0.0
+            return bands[:alive], alive < len(bands), missed
         band, resolved = _resolve(source, omega, budget)
-        if not resolved:
+        if not resolved and omega * source.scale < 1 and _misfit(band).max() < RIPPLE:
+            missed += float(_misfit(band).max())
+        elif not resolved:
             revived = not bands or _weight(band) > 2 * _weight(bands[-1])
-            return bands, False, _weight(band) if revived else 0.0
+            return bands, False, missed + (_weight(band) if revived else 0.0)
         bands.append(band)
         if np.abs(band.values).max() * max(omega * source.scale, 1.0) > MISFIT:
             alive = len(bands)
         omega *= 4
-    return bands[:alive], True, 0.0
+    return bands[:alive], True, missed
 
 
 def _resolve(source: Characteristic, omega: float, budget: int) -> tuple[Samples, bool]:

@@ -1,25 +1,21 @@
 """The law of the gain: its atoms and its continuous part, each by the route that suits the perils."""
 
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
 from ruinlab._laws.gain.characteristic import Characteristic
+from ruinlab._laws.gain.continuous import ALLOWED_DENSITY, ALLOWED_PROBABILITY, continuous_part
 from ruinlab._laws.gain.continuum import RARE, Continuum
 from ruinlab._laws.gain.dust import Dust
-from ruinlab._laws.gain.inversion import Inversion
-from ruinlab._laws.gain.parts import NORMAL_REACH, Kind, Mixture, Normal, Part, Refined
-from ruinlab._laws.gain.steps import Blurred, Steps, exact_steps, window
+from ruinlab._laws.gain.parts import NORMAL_REACH, Kind, Mixture, Part
+from ruinlab._laws.gain.steps import Steps, exact_steps, window
 from ruinlab._model.checks import Floats
 from ruinlab._model.risk_model import RiskModel
 from ruinlab._model.severity import Atoms, Density
 
-QUICK_PANELS, SLOW_PANELS = 2**8, 2**12  # in one band of frequencies
-MOST_BLURRED = 2**12  # atoms that may be summed for one answer
 ZOOM = 16.0  # ratio of one cap on the claims to the next
-# An error is excused, for the purpose of the warning, up to these sizes.
-ALLOWED_PROBABILITY, ALLOWED_DUST, ALLOWED_DENSITY = 1e-8, 1e-6, 1e-6
+ALLOWED_DUST = 1e-6  # error excused in the sums of observed losses that are too many to list
 
 
 @dataclass(frozen=True)
@@ -27,6 +23,7 @@ class _Capped:
     """The law of the gain given that no claim exceeds a cap, and the expected number that do."""
 
     set_aside: float
+    atom_weight: float
     atoms: Steps | Dust | None
     continuous: Part
     scale: float
@@ -35,8 +32,8 @@ class _Capped:
 class Gain:
     """Claims, income jumps and noise up to `time`.
 
-    A listed claim that alone would take the gain below y only matters through its chance of occurring. So
-    each y is answered from a law without such claims, and a long list does not blur the small amounts.
+    A claim that alone would take the gain below y only matters through its chance of occurring. So
+    each y is answered from a law without such claims, and a far tail blurs no small amount.
     """
 
     def __init__(self, model: RiskModel, time: float) -> None:
@@ -50,11 +47,14 @@ class Gain:
         self.high = np.inf if noisy or any(law.support[0] < 0 for _, law in laws) else 0.0
         self.scale = max([self._continuum.spread, *(law.scale for _, law in laws)]) or 1.0
         self._headroom = self._most_income()
-        claims = -self._values[self._values < 0]
+        limited = [law for _, law in densities if law.support[0] >= 0 and law.support[1] < np.inf]
+        ends = [max(float(law.ppf(q)), 1e-15 * law.support[1]) for law in limited for q in (0.02, 1.0)]
+        claims = np.append(-self._values[self._values < 0], ends)
         levels = int(np.log(claims.max() / claims.min()) / np.log(ZOOM)) if claims.size else 0
         caps = claims.max(initial=0.0) / ZOOM ** np.arange(levels, -1, -1)
         # Of caps that keep the same claims, the highest serves for all.
-        self._caps = caps[np.diff(np.searchsorted(self._values, -caps), append=-1) != 0]
+        distinct = np.diff(np.searchsorted(self._values, -caps), append=-1) != 0
+        self._caps = caps[distinct | (caps < max(ends, default=0.0))]
         self._capped: dict[int, _Capped] = {}
 
     def __call__(self, kind: Kind, y: Floats, slack: Floats | float = 0.0) -> tuple[Floats, Floats, Floats]:
@@ -66,7 +66,7 @@ class Gain:
             if kind == "pdf":
                 excused[at] = ALLOWED_DENSITY * np.maximum(value[at], 1 / law.scale)
             elif law.atoms:
-                weight = 1 - self._continuum.mass
+                weight = law.atom_weight
                 steps, dust = law.atoms(kind, nudged[at])
                 value[at] += weight * steps
                 error[at] += weight * dust
@@ -94,7 +94,7 @@ class Gain:
         income = self._values > 0
         most = window(self._values[income], self._means[income])[1] if income.any() else 0.0
         for count, law in self._continuum.perils:
-            if law.support[0] < 0 and self._values.size:
+            if law.support[0] < 0:
                 most += (count + 10 * count**0.5 + 20) * max(-float(law.ppf(RARE / (1 + count))), 0.0)
         return np.inf if np.isnan(most) else most + NORMAL_REACH * self._continuum.spread
 
@@ -103,9 +103,11 @@ class Gain:
         used = np.unique(level).tolist()
         for new in set(used) - self._capped.keys():
             kept = self._values >= -self._caps[new]
-            self._capped[new] = _capped_law(
-                self._continuum, self._values[kept], self._means[kept], float(self._means[~kept].sum())
-            )
+            # Twice the cap keeps the new corner away from every y that this law answers.
+            top = new == self._caps.size - 1
+            continuum = self._continuum if top else self._continuum.below(2 * self._caps[new])
+            set_aside = float(self._means[~kept].sum()) + self._continuum.count - continuum.count
+            self._capped[new] = _capped_law(continuum, self._values[kept], self._means[kept], set_aside)
         return [(level == each, self._capped[each]) for each in used]
 
 
@@ -120,39 +122,10 @@ def _pooled(lists: list[tuple[float, Atoms]]) -> tuple[Floats, Floats]:
 
 def _capped_law(continuum: Continuum, values: Floats, means: Floats, set_aside: float) -> _Capped:
     if np.exp(-set_aside) == 0:
-        return _Capped(set_aside, None, Mixture([]), 1.0)
+        return _Capped(set_aside, 0.0, None, Mixture([]), 1.0)
     steps = exact_steps(values, means)
     atoms = (steps or Dust(values, means)) if continuum.mass < 1 else None
     if continuum.mass == 0:
-        return _Capped(set_aside, atoms, Mixture([]), 1.0)
+        return _Capped(set_aside, 1.0, atoms, Mixture([]), 1.0)
     source = Characteristic(continuum, values, means)
-    return _Capped(set_aside, atoms, _continuous_part(source, steps), source.scale)
-
-
-def _continuous_part(source: Characteristic, steps: Steps | None) -> Part:
-    continuum = source.continuum
-    if steps and not continuum.perils:
-        reach = NORMAL_REACH * continuum.spread if steps.points.size > 1 else np.inf
-        within = np.searchsorted(steps.points, steps.points + 2 * reach) - np.arange(steps.points.size)
-        if within.max() <= MOST_BLURRED:
-            return Blurred(steps, Normal(continuum.spread), 1.0, reach)
-    quick = Inversion(source, QUICK_PANELS)
-    inverted = _with_known_terms(source, quick)
-    if quick.converged:
-        return inverted
-    if steps and 1 < steps.points.size <= MOST_BLURRED:
-        return Refined(inverted, partial(_atom_by_atom, continuum, steps), source.scale)
-    return Refined(inverted, partial(_slow_inversion, source), source.scale)
-
-
-def _slow_inversion(source: Characteristic) -> Part:
-    return _with_known_terms(source, Inversion(source, SLOW_PANELS))
-
-
-def _atom_by_atom(continuum: Continuum, steps: Steps) -> Part:
-    blur = _continuous_part(Characteristic(continuum, np.empty(0), np.empty(0)), None)
-    return Blurred(steps, blur, continuum.mass, np.inf)
-
-
-def _with_known_terms(source: Characteristic, inversion: Inversion) -> Part:
-    return Mixture([*source.known.terms, (1.0, inversion)])
+    return _Capped(set_aside, 1 - continuum.mass, atoms, continuous_part(source, steps), source.scale)

@@ -15,7 +15,6 @@ Kind = Literal["pdf", "cdf", "sf"]
 
 NORMAL_REACH = 9.0  # standard deviations beyond which a normal tail is below 1e-18
 FAR = 1e6  # typical sizes
-GOOD_ENOUGH = 1e-9
 
 
 class Part(Protocol):
@@ -69,11 +68,14 @@ class OneClaim:
 
 @dataclass(frozen=True)
 class Refined:
-    """A quick part, and a slower one that is built only if the first is not accurate enough somewhere."""
+    """A quick part, and a slower one that is built only if the first is not accurate enough somewhere.
+
+    `worth_refining` gives, for each kind of value, the range of errors at which to try the slower part.
+    """
 
     quick: Part
     build_slow: Callable[[], Part]
-    scale: float
+    worth_refining: Callable[[Kind], tuple[float, float]]
 
     @cached_property
     def _slow(self) -> Part:
@@ -81,7 +83,8 @@ class Refined:
 
     def __call__(self, kind: Kind, y: Floats) -> tuple[Floats, Floats]:
         value, error = self.quick(kind, y)
-        poor = np.flatnonzero(error > GOOD_ENOUGH / (self.scale if kind == "pdf" else 1.0))
+        least, most = self.worth_refining(kind)
+        poor = np.flatnonzero((least < error) & (error < most))
         if poor.size:
             second, second_error = self._slow(kind, y[poor])
             better = second_error < error[poor]
