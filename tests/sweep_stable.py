@@ -7,9 +7,8 @@ import sys
 
 import mpmath as mp
 import numpy as np
-from stable_by_fourier import stable_by_fourier
-
 from ruinlab import stable_cdf, stable_pdf, stable_sf
+from stable_by_fourier import stable_by_fourier
 
 rng = np.random.default_rng(1)
 
