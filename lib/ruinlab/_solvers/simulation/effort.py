@@ -41,15 +41,23 @@ def check_size(dynamics: Dynamics, points: float, work: float, on_executor: bool
 
 
 def measure(
-    experiment: Experiment, runner: Runner, paths: int | None, fixed_steps: bool, tolerance: Tolerance
+    experiment: Experiment,
+    runner: Runner,
+    paths: int | None,
+    fixed_steps: bool,
+    tolerance: Tolerance,
+    share: float,
 ) -> Reading:
-    """Run `experiment`, adding paths unless they are given, and steps unless they are fixed."""
-    wanted = paths or int(np.clip(FIRST_WORK / experiment.work, *FIRST_PATHS))
+    """Run `experiment`, adding paths unless they are given, and steps unless they are fixed.
+
+    It may spend `share` of the work that a call has for accuracy beyond the default.
+    """
+    wanted = paths or int(np.clip(share * FIRST_WORK / experiment.work, *FIRST_PATHS))
     done, totals = 0, np.zeros(1)
     while True:
         totals = totals + sum(runner.map(experiment, wanted - done, experiment.batch))
         done, reading = wanted, experiment.read(totals, wanted)
-        goal = 2 * reading.spread if paths else _goal(experiment, reading, done, tolerance)
+        goal = 2 * reading.spread if paths else _goal(experiment, reading, done, tolerance, share)
         if not paths and (reading.spread + reading.bias <= goal).all():
             return reading
         if isinstance(experiment, Counting) and not fixed_steps and (reading.sure_bias > goal / 3).any():
@@ -70,13 +78,13 @@ def measure(
         wanted = int(min(done * np.clip(1.05 * shortfall**2, 1.1, 4 if experiment.steps else 32), most))
 
 
-def _goal(experiment: Experiment, reading: Reading, paths: int, tolerance: Tolerance) -> Floats:
+def _goal(experiment: Experiment, reading: Reading, paths: int, tolerance: Tolerance, share: float) -> Floats:
     """The default error, or a smaller one that is asked for and is within easy reach."""
     goal = np.full(reading.value.shape, DEFAULT_ERROR)
     aims = [tolerance.allowed(reading.value)]
     if isinstance(experiment, Weighting):
         aims.append(RARE_RELATIVE_ERROR * reading.value)
-    reach = (reading.spread + reading.bias) * np.sqrt(paths * experiment.work / SPARE_WORK)
+    reach = (reading.spread + reading.bias) * np.sqrt(paths * experiment.work / (share * SPARE_WORK))
     for aim in aims:
         goal = np.where(aim > reach, np.minimum(goal, aim), goal)
     return goal

@@ -145,9 +145,10 @@ class Simulation:
         work = (self.paths or effort.ENOUGH_PATHS) * sum(experiment.work for _, experiment in assignments)
         for _, experiment in assignments:
             effort.check_size(experiment.dynamics, experiment.points, work, self.executor is not None)
+        share = 1 / len(assignments)
         with self._runner() as runner:
             for questions, experiment in assignments:
-                reading = effort.measure(experiment, runner, self.paths, bool(self.steps), tolerance)
+                reading = effort.measure(experiment, runner, self.paths, bool(self.steps), tolerance, share)
                 value[open_[questions]], error[open_[questions]] = (
                     reading.value,
                     reading.spread + reading.bias,

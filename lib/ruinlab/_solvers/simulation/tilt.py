@@ -15,6 +15,7 @@ from ruinlab._model.checks import Floats
 from ruinlab._solvers.simulation.cells import TiltedSource, cut
 from ruinlab._solvers.simulation.dynamics import Dynamics, Indices, PlainSource
 
+LEAST_DRIFT = 1e-4  # as a share of the turnover; the cells cannot tell less from none
 SHARING_COST = 0.7  # questions share a tilt if it at most doubles the largest weight of each
 
 
@@ -43,9 +44,10 @@ class Tilts:
     def climb(self, r: float, reserve: Floats) -> Floats:
         """Roughly the time that a tilted path takes to lose more than `reserve`."""
         drift = self.drift(r)
-        if not 0 < drift < np.inf:
+        with np.errstate(over="ignore"):
+            rates = self.rates * np.exp(r * self.scores)
+        if not LEAST_DRIFT * (rates @ abs(self.scores)) < drift < np.inf:
             return np.full(reserve.shape, np.inf)
-        rates = self.rates * np.exp(r * self.scores)
         overshoot = (rates @ np.maximum(self.scores, 0)) / rates.sum() if rates.any() else 1 / r
         return (reserve + overshoot) / drift
 
