@@ -183,3 +183,9 @@ def test_simulation_agrees(model):
     simulated = rl.ruin_probability(model, 3, 5, method=rl.Simulation(40_000, rng=1))
     assert "simulation" not in psi.method
     assert abs(psi.value - simulated.value) <= psi.error + 2 * simulated.error
+
+
+@pytest.mark.parametrize("reserve", [1e40, 1e80])
+def test_a_reserve_that_dwarfs_the_premiums_is_lost_to_one_claim(reserve):
+    law = stats.pareto(0.25)
+    assert_covers(rl.RiskModel(1e6, [rl.Peril(0.01, law)]), reserve, 1, 0.01 * law.sf(reserve), rtol=1e-6)

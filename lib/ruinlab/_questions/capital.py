@@ -10,10 +10,12 @@ from numpy.typing import ArrayLike
 from ruinlab._model.checks import Floats
 from ruinlab._model.estimate import AccuracyWarning, Estimate, Tolerance
 from ruinlab._model.risk_model import RiskModel, check_model
+from ruinlab._model.severity import Atoms
 from ruinlab._questions.ruin import answer_questions, broadcast_questions, in_shape
 from ruinlab._solvers.simulation import Simulation
 
 ROUGH_RTOL, FINE_RTOL = 1e-3, 1e-6  # of the ruin probabilities: to find the capital, and to pin it down
+KINKED_RTOL = 1e-4  # the finest asked for where atoms put kinks in psi, beside which each digit is costly
 NARROW_ENOUGH, WORTH_A_WARNING = 1e-7, 1e-3  # errors, relative to the capital
 SMALLEST_PROBABILITY = 1e-25  # the solvers ignore claims rarer than about 1e-40
 MOST_TARGETS = 10_000
@@ -86,7 +88,10 @@ def _capital(model: RiskModel, target: float, horizon: float) -> Estimate:
     if model._hurst != 0.5 and not callable(model.premium):
         return Estimate(*Simulation(rng=0)._least_reserves(model, horizon, target), "simulation")
 
+    kinked = horizon < math.inf and any(isinstance(peril._law, Atoms) for peril in model._active)
+
     def ruin(reserves: Floats, rtol: float) -> Estimate:
+        rtol = max(rtol, KINKED_RTOL * kinked)
         tolerance = Tolerance(rtol, rtol * target / 10)
         return answer_questions(model, reserves, np.full(reserves.size, horizon), None, tolerance)
 
@@ -109,6 +114,8 @@ class _Bracket:
         self._tried.update(zip(reserves.tolist(), found.value.tolist(), strict=True))
         self.low = reserves[found.value - found.error > self._target].max(initial=self.low)
         self.high = reserves[found.value + found.error <= self._target].min(initial=self.high)
+        if self.low > self.high:  # one simulated interval in twenty misses, so the ends can cross
+            self.low, self.high = self.high, self.low
         self.method = found.method
         return found
 
@@ -133,9 +140,11 @@ class _Bracket:
     def _guess(self) -> float:
         """Interpolate the logarithm of the ruin probability between the neighbours of the target."""
         inside = sorted(item for item in self._tried.items() if self.low <= item[0] <= self.high)
-        after = next(i for i, (_, value) in enumerate(inside) if value <= self._target)
-        (left, above), (right, below) = inside[max(after - 1, 0)], inside[after]
-        if after == 0 or below == 0:
+        after = next((i for i, (_, value) in enumerate(inside) if value <= self._target), 0)
+        if after == 0:
+            return (self.low + self.high) / 2
+        (left, above), (right, below) = inside[after - 1 : after + 1]
+        if below == 0:
             return (left + right) / 2
         return left + (right - left) * math.log(above / self._target) / math.log(above / below)
 

@@ -26,7 +26,7 @@ def choose_solvers(model: RiskModel, reserve: Floats, horizon: Floats) -> list[S
         return [inversion.solve, galerkin.solve, simulate]
     if seal.is_quick_and_exact(model, reserve, horizon):
         return [seal.solve, inversion.solve]
-    return [inversion.solve, seal.solve, galerkin.solve, simulate]
+    return [inversion.solve, seal.solve, simulate]
 
 
 def simulate(model: RiskModel, reserve: Floats, horizon: Floats, tolerance: Tolerance) -> Estimate:

@@ -72,10 +72,11 @@ class RuinTransform:
         p = self._first_guess(q)
         transform = self.claims.laplace(p)
         residual = self.exponent(p, transform) - q
-        slope = q / p
+        slope, mean, rate = q / p, self.claims.mean, self.claims.rate
         trusted = np.ones(q.size, dtype=bool)
         for _ in range(MOST_ROOT_STEPS):
-            size = np.abs(p) * (abs(self.premium) + self.half_variance * np.abs(p) + self.claims.mean)
+            outgo = np.minimum(mean, rate / p.real)  # bounds T^ on the line through p
+            size = np.abs(p) * (abs(self.premium) + self.half_variance * np.abs(p) + outgo)
             active = np.flatnonzero(np.abs(residual) > 8 * EPSILON * size)
             if active.size == 0:
                 break

@@ -22,7 +22,7 @@ MOST_WORK = 2e10  # unknowns cubed, summed over the rounds: after about ten seco
 TERM_COST = 3  # a term in time costs as much as this many unknowns, as it is bound by memory
 MOVING_KINKS = 4.0  # further safety where heavy atoms send kinks travelling across the elements
 FELT = 1e-2  # elements where psi is under this share of the smallest answer carry no pulses worth counting
-REMOTE = 1e-4  # the influence of elements that the surplus cannot reach, or that only shield the top
+REMOTE = 1e-4  # the influence of elements far out of the surplus's reach, or that only shield the top
 HEADROOM = 64.0  # the first domain, in units of the largest reserve or claim
 MOST_HEADROOM = 1e90  # powers of such levels still fit in a double
 SMALLEST_HEIGHT = 1e-35
@@ -116,7 +116,9 @@ class _Plan:
             # A sliver hardly matters, unless an answer is read from it.
             influence = np.minimum(np.diff(edges) / self._scale, 1.0)
             influence[basis_at(edges, self._reserve)[0]] = 1
-            influence[edges[:-1] >= (self._reach if edges[-1] >= self._ceiling else edges[-1] / 4)] *= REMOTE
+            influence[edges[:-1] >= (3 * self._reach if edges[-1] >= self._ceiling else edges[-1] / 4)] *= (
+                REMOTE
+            )
             scores = influence * (found.roughness / np.maximum(found.heights, least)).max(axis=0)
             self._edges = mesh.refined(edges, self._too_wide * 1.0 if self._too_wide.any() else scores)
         if beyond > aim.min() and self._edges.size < mesh.MOST_ELEMENTS:
