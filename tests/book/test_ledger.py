@@ -24,7 +24,8 @@ UNNUMBERED = {
         "normal claims",
         "central limit theorem",
         "normal S(t) and first passage",
-        "power-law transform <c12-riesz>` | reproduced | The claim transform for small $\\omega$. $1 - \\lvert\\omega\\rvert^\\alpha$ holds for symmetric claims with $\\alpha",
+        "power-law density",
+        "power-law transform",
         "power-law surplus",
         "P(x, t) by the Lévy law",
         "P(x, t) by Fox H",
@@ -67,7 +68,7 @@ RESULTS = {
 
 def rows(text, paper):
     section = text.split(f"\n## {paper}\n")[1].split("\n## ")[0]
-    return re.findall(r"^\| \{ref\}`(.+) <(.+?)>` \| (.+?) \| (.+) \|$", section, re.MULTILINE)
+    return re.findall(r"^\| \{ref\}`([^`]+) <(.+?)>` \| (.+?) \| (.+) \|$", section, re.MULTILINE)
 
 
 def faults(text, paper):
