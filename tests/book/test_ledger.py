@@ -44,8 +44,8 @@ UNNUMBERED = {
         "first model, P(x, t)",
         "first model, S(t) and first passage",
         "second model, P(x, t) and S(t)",
-        "second model, first passage for general α",
-        "α = 2.5 and its first passage",
+        "second model, first passage for general index",
+        "index 2.5 and its first passage",
         "the function f",
     ],
 }
