@@ -46,6 +46,7 @@ def test_the_danish_study():
     for route in (study["psi"].value, study["extrapolated"]):
         assert route[0] == pytest.approx(0.189236, abs=1e-6)
         assert route[1] == pytest.approx(0.0075779, abs=1e-7)
+    assert {"0.189236", "0.0075779", "0.189236 and 0.0075779"} <= set(study["prose"])
     # What the prose and the alternative texts say of the Danish losses in particular.
     assert study["p_values"].loc["trend", "all losses"] < 0.01 < study["p_values"].loc["trend", "larger half"]
     floors = study["losses"].groupby(study["losses"].date.dt.year).amount.min()
