@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 import pytest
 import ruinlab as rl
-from ruinlab._solvers.simulation import effort
+from ruinlab._solvers.simulation import cells, effort
 from ruinlab._solvers.simulation.intervals import half_width
 from scipy import stats
 
@@ -113,7 +113,7 @@ def test_importance_sampling_is_chosen_and_keeps_relative_accuracy(model, reserv
 
 
 def test_wide_cells_leave_importance_sampling_unbiased(monkeypatch):
-    monkeypatch.setattr("ruinlab._solvers.simulation.cells.TAIL_LEVELS", np.exp(-1.5 * np.arange(1, 65)))
+    monkeypatch.setattr(cells, "TAIL_LEVELS", np.exp(-1.5 * np.arange(1, 65)))
     psi = simulate(CLASSICAL, 5, 10, paths=100_000, importance_sampling=True)
     assert psi.error < 0.005
     assert_covers(psi, 0.1905668405)

@@ -9,6 +9,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 import ruinlab as rl
+from ruinlab._solvers.simulation import batches
 from scipy import stats
 
 EXPONENTIAL = [rl.Peril(1, stats.expon())]
@@ -68,7 +69,7 @@ def test_memory_does_not_grow_with_the_paths():
 def test_when_the_progress_bar_shows(progress, patience, allow_stdin, shown, monkeypatch, capsys):
     shell = SimpleNamespace(parent_header={"content": {"allow_stdin": allow_stdin}})
     monkeypatch.setitem(sys.modules, "IPython", SimpleNamespace(get_ipython=lambda: shell))
-    monkeypatch.setattr("ruinlab._solvers.simulation.batches.PATIENCE", patience)
+    monkeypatch.setattr(batches, "PATIENCE", patience)
     ruin(paths=100, progress=progress)
     assert ("Simulating" in capsys.readouterr().err) == shown
 
