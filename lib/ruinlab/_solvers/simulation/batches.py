@@ -19,6 +19,7 @@ from ruinlab._laws.sampling import cores
 Result = TypeVar("Result")
 
 PATIENCE = 2.0  # seconds before a progress bar appears
+LOG_INTERVAL = 10.0  # seconds between its updates when it goes to a file or a pipe
 EXECUTOR_QUEUE = 256  # batches handed at a time to an executor whose size we are not told
 
 
@@ -43,8 +44,16 @@ class Runner(ExitStack):
         np.empty(2**21)
         self.bar = None
         if progress or (progress is None and sys.stderr is not None and not _unattended_notebook()):
-            delay = 0 if progress else PATIENCE
-            bar = tqdm(total=0, desc="Simulating", unit=" paths", unit_scale=True, delay=delay, leave=False)
+            watched = sys.stderr.isatty() or "ipykernel" in sys.modules
+            bar = tqdm(
+                total=0,
+                desc="Simulating",
+                unit=" paths",
+                unit_scale=True,
+                delay=0 if progress else PATIENCE,
+                mininterval=0.1 if watched else LOG_INTERVAL,
+                leave=False,
+            )
             self.bar = self.enter_context(bar)
 
     def map(
