@@ -1,4 +1,4 @@
-title: Ruin Theory, Derived and Computed
+title: Ruin theory, derived and computed
 author: the ruinlab authors
 copyright: "2026"
 only_build_toc_files: true
