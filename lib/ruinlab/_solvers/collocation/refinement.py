@@ -12,7 +12,7 @@ from scipy.ndimage import maximum_filter1d
 
 from ruinlab._model.estimate import Tolerance
 from ruinlab._model.risk_model import RiskModel
-from ruinlab._solvers.volterra import CollocatedEquation
+from ruinlab._solvers.collocation.volterra import CollocatedEquation
 
 DEGREES = (12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 512)  # the work grows as the cube
 WIDEST_DOMAIN = 2.0**17  # in typical claims: at the last degree the first node is then one claim from 0

@@ -16,9 +16,9 @@ from ruinlab._model.checks import real_number
 from ruinlab._model.estimate import Estimate, Tolerance
 from ruinlab._model.risk_model import RiskModel, check_model
 from ruinlab._model.severity import Atoms
-from ruinlab._solvers.lagrange import NODE_KINDS
-from ruinlab._solvers.refinement import DEGREES, WIDEST_DOMAIN, Refined, refine, typical_claims
-from ruinlab._solvers.volterra import CollocatedEquation
+from ruinlab._solvers.collocation.lagrange import NODE_KINDS
+from ruinlab._solvers.collocation.refinement import DEGREES, WIDEST_DOMAIN, Refined, refine, typical_claims
+from ruinlab._solvers.collocation.volterra import CollocatedEquation
 
 MOST_HORIZONS = 5_000  # distinct ones: each is a column in several arrays with a row per node
 MOST_CLAIMS = 1e6  # expected by the horizon: rounding grows with their number

@@ -16,8 +16,8 @@ from numpy.polynomial import legendre
 
 from ruinlab._model.jumps import JumpMeasure, jump_measure
 from ruinlab._model.risk_model import RiskModel
-from ruinlab._solvers.lagrange import BLOCK, LagrangeBasis
-from ruinlab._solvers.propagation import constant_response, signal_response
+from ruinlab._solvers.collocation.lagrange import BLOCK, LagrangeBasis
+from ruinlab._solvers.collocation.propagation import constant_response, signal_response
 
 GAUSS_POINTS, GAUSS_WEIGHTS = legendre.leggauss(16)
 NODES_PER_PANEL = 8  # a Gauss panel then sees at most four waves of any F_j
