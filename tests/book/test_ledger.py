@@ -8,7 +8,8 @@ from built_book import CHAPTERS, ROOT
 LEDGER = (ROOT / "book" / "ledger.md").read_text(encoding="utf-8")
 STATUSES = {"definition", "reproduced", "corrected", "not reproducible"}
 UNNUMBERED = {
-    "Section 1": ["fractional Brownian motion"],
+    "Abstract": ["fractional equation", "fixed points and numerical results"],
+    "Section 1": ["fractional Brownian motion", "links between perils"],
     "Section 1.1": [
         "random walk",
         "Montroll-Weiss formula",
@@ -45,6 +46,7 @@ UNNUMBERED = {
         "first model, S(t) and first passage",
         "second model, P(x, t) and S(t)",
         "second model, first passage for general index",
+        "index from the rankings",
         "index 2.5 and its first passage",
         "the function f",
     ],
