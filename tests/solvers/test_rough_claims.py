@@ -26,6 +26,30 @@ def test_error_covers_kinks_and_pulses(solver, rtol, sizes, premium, reserve, ho
     )
 
 
+@pytest.mark.parametrize(
+    ("losses", "rate", "premium", "reserve"),
+    [
+        ([2] * 52 + [3], 140, 367.7, 28.8),
+        ([1.4, 1.5, 1.8, 1.9, 2.1, 2.2, 2.3, 2.5], 4.5, 9.67, 7.4965),
+        (np.random.default_rng(0).lognormal(0.5, 0.4, 86).round(1), 0.13, 0.285, 4.018),
+    ],
+)
+def test_rounded_losses_leave_a_silent_gap_in_the_spectrum(losses, rate, premium, reserve):
+    model = rl.RiskModel(premium, [rl.Peril(rate, losses)])
+    known, _ = run(seal, model, reserve, 1, 1e-9)
+    for rtol in (1e-3, 1e-5):
+        value, error = run(inversion, model, reserve, 1, rtol)
+        assert abs(value - known) <= error < 0.01 * known
+
+
+def test_a_coarse_lattice_reports_the_kink_at_an_atom(monkeypatch):
+    model = rl.RiskModel(0.6, [rl.Peril(0.25, [1.997])])
+    known, _ = run(seal, model, 1.997, 1, 1e-9)
+    monkeypatch.setattr(seal, "common_step", lambda sizes: None)
+    value, error = run(seal, model, 1.997, 1, 1e-2)
+    assert 0 < abs(value - known) <= error <= 1e-2 * value
+
+
 def test_a_sharply_peaked_density_pulses_too():
     model = rl.RiskModel(1.05, [rl.Peril(1, stats.gamma(2500, scale=1 / 2500))])
     (value, error), (other, its_error) = (

@@ -77,12 +77,12 @@ class Estimate:
 
 
 def _supported_digits(value: float, error: float) -> str:
-    """Round `value` at the last decimal place where the error is at most half a unit."""
+    """Round `value` at the last decimal place where the error is at most one unit."""
     if error == 0 or not math.isfinite(value):
         return f"{value:.{DOUBLE_DIGITS}g}"
     if not math.isfinite(error):
         return f"? ± {error}"
-    place = math.ceil(math.log10(2 * error))
+    place = math.ceil(math.log10(error))
     rounded = round(float(value), -place)
     if rounded == 0 or abs(value) < 10.0**place:
         # No digit is certain, so a range says more than a rounded value would.

@@ -26,6 +26,7 @@ CONTOURS = (Contour(28, 5, 28), Contour(34, 8, 32), Contour(42, 20, 36))
 QUICK_RTOL = 1e-7  # tighter requests skip the first contour
 TILT_SLACK, TIGHT_RTOL = 3.0, 1e-8  # at this tolerance a tilt may miss the best bound by e^3; above, by more
 WIDEST_BAND = 4.0  # the ratio of reserves or horizons that one series serves; wider needs more terms
+KINK_SAFETY, KINK_DECAY = 2.0, 2.0  # with atoms: on the last band, and what a doubling is trusted to gain
 KEPT_SERIES = 4
 MOST_DISTINCT = 256  # reserves or horizons in a block
 MOST_TERMS, MOST_PAIRS, MOST_WAVES = 2**17, 2**24, 2**21  # bound a block's time and memory
@@ -114,6 +115,9 @@ class _Inversion:
         """Lengthen whichever series is too short, for the points that still need it."""
         terms = np.array([axis.least_terms if axis else 1 for axis in (reserve_axis, horizon_axis)])
         improvable, live = np.zeros(points.size, dtype=bool), np.arange(points.size)
+        # The waves from many kinks can cancel in one band by chance, so the band before it counts too.
+        kinked = bool(self.ruin.claims.sizes.size or self.ripple)
+        earlier = np.multiply.outer([bool(reserve_axis), bool(horizon_axis)], np.ones(points.size))
         while live.size:
             reserves, row = np.unique(self.reserve[points[live]], return_inverse=True)
             horizons, column = np.unique(self.horizon[points[live]], return_inverse=True)
@@ -125,29 +129,31 @@ class _Inversion:
             else:
                 sums = sum_at_zero_reserve(self.ruin, in_time)
             value, rounding = sums.value[row, column], sums.rounding[row, column]
-            in_reserve, in_horizon = (
-                sums.reserve_truncation[row, column],
-                sums.horizon_truncation[row, column],
-            )
+            bands = np.array([sums.reserve_truncation[row, column], sums.horizon_truncation[row, column]])
+            truncation = np.maximum(KINK_SAFETY * bands, earlier[:, live] / KINK_DECAY) if kinked else bands
             if self.ripple and horizon_axis:
                 premium = self.ruin.premium
-                limits = [horizon_axis.resolved_frequency(terms[1]) / premium]
-                limits += [reserve_axis.resolved_frequency(terms[0])] if reserve_axis else []
-                unseen = self.ripple.unseen_rise(horizons, min(limits))[column] * np.abs(
-                    sums.slope[row, column]
+                limits = [
+                    reserve_axis.resolved_frequency(terms[0]) if reserve_axis else math.inf,
+                    horizon_axis.resolved_frequency(terms[1]) / premium,
+                ]
+                slope = sums.slope[row, column] / premium
+                truncation[np.argmin(limits)] += self.ripple.unseen(
+                    horizons[column], value, slope, min(limits)
                 )
-                (in_horizon if limits[0] == min(limits) else in_reserve)[:] += unseen / premium
             floor = rounding + aliasing[live]
-            error = floor + in_reserve + in_horizon
+            error = floor + truncation.sum(axis=0)
             # A longer series that reports more error has found something that the shorter one missed.
             kept = (error < self.error[points[live]]) | (np.abs(value - self.value[points[live]]) > error)
             self.value[points[live[kept]]], self.error[points[live[kept]]] = value[kept], error[kept]
             allowed = self.tolerance.allowed(value) * 0.9
             improvable[live] = (error > allowed) & (floor > allowed / 3) & (floor > error / 10)
-            too_short = np.array([in_reserve, in_horizon]) > np.maximum(allowed / 3, floor)
+            too_short = truncation > np.maximum(allowed / 3, floor)
             too_short &= error > allowed
+            doubled = too_short.any(axis=1)
+            earlier[np.ix_(doubled, live)] = bands[doubled]
             live = live[too_short.any(axis=0)]
-            terms = terms * (1 + too_short.any(axis=1))
+            terms = terms * (1 + doubled)
             if terms.max() > MOST_TERMS or terms.prod() > MOST_PAIRS:
                 break
             if terms @ [reserves.size, horizons.size] > MOST_WAVES:

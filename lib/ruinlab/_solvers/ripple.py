@@ -17,7 +17,7 @@ from ruinlab._model.lattice import common_step, lattice_rates
 SCAN_POINTS, STEPS_PER_CLAIM = 2**15, 256  # finds steps down to 1/64 of a typical claim
 STEEP = 0.2  # a density with less than this mass in every range [x, 1.25 x] is too spread out to pulse
 LEAST_COHERENCE = 0.2  # a weaker peak of the characteristic function dies before the spectrum falls silent
-LEAST_CONTRAST = 3.0  # a peak under e^3 times the no-claim floor shows at the resolved frequencies too
+ALIKE = 0.05  # peaks whose weights over all the claims differ by under this share are as strong
 SAFETY = 8.0  # covers the harmonics of a sawtooth, and the uneven spread of survivors near 0
 
 
@@ -32,23 +32,29 @@ class Ripple:
         self._rate, self._half_variance, self._gradient = claims.rate, half_variance, gradient
         self._typical = float(claims.mean - claims.integral_above(4 * claims.scale)) / (self._rate or 1.0)
         self._frequencies, self._coherences = _peaks(claims)
-        step = common_step(claims.sizes[claims.sizes < claims.largest]) or common_step(claims.sizes)
-        if step and claims.rates.sum() > LEAST_COHERENCE * self._rate:
-            self._frequencies = np.append(self._frequencies, 2 * math.pi / step)
-            self._coherences = np.append(self._coherences, claims.rates.sum() / self._rate)
+        # The second try leaves out the largest atom, which may be only the cap on the sizes.
+        for count in (claims.sizes.size, max(claims.sizes.size - 1, 0)):
+            step, share = common_step(claims.sizes[:count]), claims.rates[:count].sum() / (self._rate or 1.0)
+            if step and share > LEAST_COHERENCE:
+                self._frequencies = np.append(self._frequencies, 2 * math.pi / step)
+                self._coherences = np.append(self._coherences, share)
+                break
 
     def __bool__(self) -> bool:
         return bool(self._frequencies.size)
 
-    def unseen_rise(self, horizon: Floats, resolved: float) -> Floats:
-        """Multiplied by (d psi / dt) / c, a bound on the ripple above the frequency `resolved`."""
-        unseen = self._frequencies > resolved
-        frequency, coherence = self._frequencies[unseen], self._coherences[unseen]
-        time = horizon[:, None]
-        coherence = coherence / np.sqrt(1 + (frequency * self._typical * self._gradient * time) ** 2 / 12)
-        weight = np.exp(-time * (self._rate * (1 - coherence) + self._half_variance * frequency**2))
-        weight *= time * self._rate * coherence > LEAST_CONTRAST
-        return (SAFETY * weight / (self._typical * frequency**2)).max(axis=1, initial=0.0)
+    def unseen(self, horizon: Floats, psi: Floats, slope: Floats, resolved: float) -> Floats:
+        """A bound on the ripple above the frequency `resolved`. `slope` is (d psi / dt) / c."""
+        horizons, column = np.unique(horizon, return_inverse=True)
+        time, frequency = horizons[:, None], self._frequencies
+        blur = np.sqrt(1 + (frequency * self._typical * self._gradient * time) ** 2 / 12)
+        fading = self._rate * (1 - self._coherences / blur) + self._half_variance * frequency**2
+        size = np.exp(-time * fading) / (self._typical * frequency**2)
+        # Once pulses are resolved, their harmonics show in the usual estimate of the truncation.
+        seen = self._coherences[frequency <= resolved].max(initial=-1.0)
+        hidden = (frequency > resolved) & (self._coherences > seen + ALIKE / (1 + self._rate * time))
+        steepness = 1 - np.log(np.clip(psi, 1e-300, 1)) / 2  # rarer ruin feels the lattice more
+        return SAFETY * (size * hidden).max(axis=1, initial=0.0)[column] * steepness * np.abs(slope)
 
 
 def _peaks(claims: JumpMeasure) -> tuple[Floats, Floats]:

@@ -50,9 +50,12 @@ def solve(model: RiskModel, reserve: Floats, horizon: Floats, tolerance: Toleran
     step = min(claims.scale / COARSEST_STEPS_PER_CLAIM, (reach or claims.scale) / 256)
     if shared and shared > step / 16:
         step = shared / 2 ** max(0, math.ceil(math.log2(shared / step)))
+    displaced = (snapped(claims.sizes[claims.sizes <= reach] / step) % 1 != 0).any()
     values: list[Floats] = []
     error = np.full(reserve.size, np.inf)
-    while _work(claims, step / 2 ** max(0, 2 - len(values)), reach, horizon) <= MOST_WORK / 2:
+    while _work(claims, step / 2 ** max(0, 2 - len(values)), reach, horizon) <= MOST_WORK / (
+        8 if displaced else 2
+    ):
         value, rounding = _on_lattice(claims, step, premium, reserve, horizon)
         values.append(value)
         if len(values) >= 3:
@@ -65,10 +68,27 @@ def solve(model: RiskModel, reserve: Floats, horizon: Floats, tolerance: Toleran
                 blur = step * (3 + 4 * np.sqrt(claims.rate * horizon))
                 low, high = (np.maximum(reserve + side * blur, 0) for side in (-1, 1))
                 error += np.subtract(*(_on_lattice(claims, step, 0.0, at, horizon)[0] for at in (low, high)))
+            if displaced and premium > 0:
+                error += _kink_error(claims, step, premium, reserve, horizon)
             if (error <= tolerance.allowed(value)).all():
                 break
         step /= 2
     return Estimate(values[-1] if values else np.zeros(reserve.size), error, NAME)
+
+
+def _kink_error(claims: JumpMeasure, step: float, premium: float, reserve: Floats, horizon: Floats) -> Floats:
+    """Beside a kink, moving an atom costs the same on several lattices running, so their changes miss it.
+
+    The kinks within a step or two of a point show in second differences along the reserve and the horizon.
+    """
+    reserves, horizons = np.maximum(reserve, 2 * step), np.maximum(horizon, 3 * step / premium)
+    shifts = 2 * step * np.array([[0, -1, 1, 0, 0], [0, 0, 0, -1 / premium, 1 / premium]])[..., None]
+    psi = _on_lattice(claims, step, premium, (reserves + shifts[0]).ravel(), (horizons + shifts[1]).ravel())[
+        0
+    ]
+    here, *around = psi.reshape(5, -1)
+    bend = np.abs(around[0] + around[1] - 2 * here) + np.abs(around[2] + around[3] - 2 * here)
+    return bend * (1 + claims.rate * horizon / 8) / 2
 
 
 def _claims_within_reach(model: RiskModel, reserve: Floats, horizon: Floats) -> tuple[JumpMeasure, float]:

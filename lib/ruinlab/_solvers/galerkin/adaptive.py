@@ -97,10 +97,10 @@ class _Plan:
         if self._pulses:
             felt = (found.heights[-1] >= FELT * np.abs(found.value).min()) & (edges[:-1] < self._reach)
             widths = np.diff(edges) * felt
-            unseen = self._pulses.unseen_in_space(horizon, found.slope, widths.max() or edges[-1])
+            unseen = self._pulses.unseen_in_space(horizon, found, widths.max() or edges[-1])
             self._too_wide = (widths > widths.max() / 2) & (unseen > mesh_error).any()
             mesh_error = mesh_error + unseen
-            time_error = time_error + self._pulses.unseen_in_time(horizon, found.slope, self._time_terms)
+            time_error = time_error + self._pulses.unseen_in_time(horizon, found, self._time_terms)
         rounding = found.rounding + self._assemble.table_error(edges, horizon)
         complete = found._replace(mesh_error=mesh_error, time_error=time_error, rounding=rounding)
         return complete, self._beyond(found)[0]

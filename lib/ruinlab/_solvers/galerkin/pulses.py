@@ -6,6 +6,7 @@ from ruinlab._model.checks import Floats
 from ruinlab._model.jumps import JumpMeasure
 from ruinlab._model.risk_model import RiskModel
 from ruinlab._solvers.galerkin.evolution import RESOLVED_TURNS
+from ruinlab._solvers.galerkin.reading import Reading
 from ruinlab._solvers.ripple import Ripple
 
 TURNS_PER_ELEMENT = 12.0  # radians of a wave that one element carries well enough for its loss to be seen
@@ -23,12 +24,11 @@ class Pulses:
     def __bool__(self) -> bool:
         return bool(self._ripple) and self._speed > 0
 
-    def unseen_in_time(self, horizon: Floats, slope: Floats, time_terms: int) -> Floats:
-        return self._unseen(horizon, slope, RESOLVED_TURNS * time_terms / (self._speed * horizon.max()))
+    def unseen_in_time(self, horizon: Floats, found: Reading, time_terms: int) -> Floats:
+        resolved = RESOLVED_TURNS * time_terms / (self._speed * horizon.max())
+        return self._ripple.unseen(horizon, found.value, found.slope / self._speed, resolved)
 
-    def unseen_in_space(self, horizon: Floats, slope: Floats, widest: float) -> Floats:
-        return self._unseen(horizon, slope, TURNS_PER_ELEMENT / widest)
-
-    def _unseen(self, horizon: Floats, slope: Floats, resolved: float) -> Floats:
-        horizons, column = np.unique(horizon, return_inverse=True)
-        return self._ripple.unseen_rise(horizons, resolved)[column] * np.abs(slope) / self._speed
+    def unseen_in_space(self, horizon: Floats, found: Reading, widest: float) -> Floats:
+        return self._ripple.unseen(
+            horizon, found.value, found.slope / self._speed, TURNS_PER_ELEMENT / widest
+        )
