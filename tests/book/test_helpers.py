@@ -61,7 +61,11 @@ def test_slider_names_the_bad_argument(change, argument):
     [(9.96e-7, 2, "1.0 × 10⁻⁶"), (-2.5e12, 3, "\N{MINUS SIGN}2.50 × 10¹²"), (0, 2, "0"), (np.inf, 2, "inf")],
 )
 def test_scientific(value, digits, text):
-    assert book.scientific(value, digits) == text
+    unbroken = text.replace(" ", "\N{NO-BREAK SPACE}")
+    number = book.scientific(value, digits)
+    assert number == unbroken
+    assert repr(number) == f"'{unbroken}'"  # what a page shows, less the quotes
+    assert repr(book.prose("{#}", number)) == unbroken
 
 
 def test_data_is_found_from_anywhere_and_a_copy_beside_the_notebook_comes_first(tmp_path, monkeypatch):

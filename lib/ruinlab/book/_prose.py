@@ -9,7 +9,8 @@ GAP = "{#}"
 
 def as_text(text: str) -> str:
     """``text`` on one line, escaped so that Markdown shows it as it is."""
-    return re.sub(r"[\\`*_\[\]<>|$&~{]", lambda sign: f"&#{ord(sign[0])};", " ".join(text.split()))
+    line = re.sub(r"[^\S\N{NO-BREAK SPACE}]+", " ", text).strip()
+    return re.sub(r"[\\`*_\[\]<>|$&~{]", lambda sign: f"&#{ord(sign[0])};", line)
 
 
 def fill(text: str, values: list[str]) -> str:

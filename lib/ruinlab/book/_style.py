@@ -64,8 +64,19 @@ def use_style() -> None:
     mpl.rcParams.update(STYLE)
 
 
+class _Unescaped(str):
+    """A page shows the ``repr`` of a value, where a plain string would spell out its no-break spaces."""
+
+    __slots__ = ()
+
+    def __repr__(self) -> str:
+        return f"'{self}'"
+
+
 def scientific(value: float, digits: int = 2) -> str:
     """A number in scientific notation, as plain text for a sentence.
+
+    Its spaces are no-break ones. Give it an ``{eval}`` of its own: inside a longer string they show escaped.
 
     Parameters
     ----------
@@ -78,12 +89,13 @@ def scientific(value: float, digits: int = 2) -> str:
     --------
     >>> from ruinlab import book
     >>> book.scientific(0.0000314)
-    '3.1 × 10⁻⁵'
-    """
+    '3.1 × 10⁻⁵'
+    """  # noqa: RUF002
     if not isinstance(digits, int) or digits < 1:
         raise ValueError(f"digits must be a whole number of at least 1, not {digits!r}")
     value = float(value)
     if value == 0 or not math.isfinite(value):
         return f"{value:g}"
     mantissa, exponent = f"{value:.{digits - 1}e}".replace("-", "\N{MINUS SIGN}", value < 0).split("e")
-    return f"{mantissa} × 10{str(int(exponent)).translate(SUPERSCRIPTS)}"
+    power = str(int(exponent)).translate(SUPERSCRIPTS)
+    return _Unescaped(f"{mantissa}\N{NO-BREAK SPACE}×\N{NO-BREAK SPACE}10{power}")
