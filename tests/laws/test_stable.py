@@ -145,6 +145,8 @@ def test_memory_beyond_the_result_does_not_grow():
         (([1, np.nan], 1.5), ValueError, "x .* NaN"),
         (([1, 2], [1, 1.5, 2]), ValueError, "broadcast"),
         (("1", 1.5), TypeError, "x must be"),
+        ((np.array(["1"], dtype=object), 1.5), TypeError, "x must be"),
+        ((np.ma.array([1, 2], mask=[False, True]), 1.5), ValueError, "x has masked entries"),
         ((1j, 1.5), TypeError, "x must be"),
         ((1, None), TypeError, "alpha must be"),
     ],

@@ -79,3 +79,9 @@ def test_later_changes_to_the_losses_do_not_reach_the_peril():
 def test_bad_models(build, error, words):
     with pytest.raises(error, match=words):
         build()
+
+
+@pytest.mark.parametrize(("shape", "mean"), [(0.7, math.inf), (1.5, math.gamma(1 / 3))])
+def test_a_divergent_moment_is_infinite_whatever_scipy_says(shape, mean):
+    law = rl.Peril(1, stats.invweibull(shape))._law
+    assert (law.moment(1), law.moment(2)) == (pytest.approx(mean), math.inf)

@@ -77,9 +77,8 @@ class Line:
     def _correction(self, side: int, pole: Exact) -> Number:
         """One pole's term in the formula above; a multiple pole needs the Taylor series of the divisor."""
         principal = laurent(self.integrand, pole)
-        if (
-            side * (pole.real - Fraction(self.edges[-side])) > 0
-        ):  # beyond the strip, so it does not disturb the rule
+        # A pole beyond the strip does not disturb the rule.
+        if side * (pole.real - Fraction(self.edges[-side])) > 0:
             return side * mp.fsum(principal[:1])
         rate = -2 * mp.pi * side / self.step
         wave = mp.exp(rate * (pole.rounded() - self.abscissa))

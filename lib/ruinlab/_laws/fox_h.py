@@ -8,13 +8,14 @@ work, and repeat with more digits if the terms cancel.
 import math
 from collections.abc import Iterable
 from fractions import Fraction
-from numbers import Integral, Rational
+from numbers import Rational
 
 import mpmath as mp
 
 from ruinlab._laws.fox_contour import Line
 from ruinlab._laws.fox_residues import Series, convergent_side, laurent
 from ruinlab._laws.mellin_barnes import LEFT, RIGHT, Exact, Gamma, Integrand, Number, is_pole, rational
+from ruinlab._model.checks import is_integer
 
 GUARD_BITS = 30  # carried beyond the working precision; half of them may go in cancellation
 SHORT_SERIES = 100  # terms that take no longer to sum than a line takes to plan
@@ -190,10 +191,10 @@ def _pairs(name: str, pairs: Pairs) -> list[Gamma]:
     return factors
 
 
-def _order(name: str, order: object, source: str, most: int) -> int:
+def _order(name: str, order: int, source: str, most: int) -> int:
     message = f"{name} must be an integer from 0 to len({source}) = {most}, not {order!r}"
-    if isinstance(order, bool) or not isinstance(order, Integral):
+    if not is_integer(order):
         raise TypeError(message)
-    if not 0 <= int(order) <= most:
+    if not 0 <= order <= most:
         raise ValueError(message)
     return int(order)

@@ -26,7 +26,7 @@ class Exact(NamedTuple):
     imag: Fraction
 
     def rounded(self) -> Number:
-        real, imag = (mp.mpf(part.numerator) / part.denominator for part in self)
+        real, imag = map(rational, self)
         return mp.mpc(real, imag) if imag else real
 
 

@@ -1,9 +1,11 @@
 """What the samplers share: their seeds, their threads, and the check on their counts."""
 
 import os
-from numbers import Integral, Real
+from numbers import Real
 
 import numpy as np
+
+from ruinlab._model.checks import real_number
 
 Seed = int | np.random.Generator | np.random.SeedSequence | None
 
@@ -31,6 +33,6 @@ def whole_number(name: str, value: object) -> int:
     message = f"{name} must be a whole number, at least 1, not {value!r}"
     if isinstance(value, bool) or not isinstance(value, Real):
         raise TypeError(message)
-    if value < 1 or not (isinstance(value, Integral) or float(value).is_integer()):
+    if value < 1 or not value < np.inf or value % 1:
         raise ValueError(message)
-    return int(float(value))
+    return int(real_number(name, value))

@@ -13,8 +13,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
-from ruinlab._laws.zolotarev import Floats, HalfLine, half_line
+from ruinlab._laws.zolotarev import HalfLine, half_line
 from ruinlab._laws.zolotarev_rules import Integrand, integrate
+from ruinlab._model.checks import Floats, real_array
 
 CHUNK = 2**14  # points evaluated at a time, so that working memory does not grow with the input
 
@@ -134,7 +135,8 @@ def _evaluate(
     function: Callable[[Floats, float, float], Floats], x: ArrayLike, alpha: ArrayLike, beta: ArrayLike
 ) -> Floats | float:
     """Check and broadcast the arguments, and call `function` on chunks that share their parameters."""
-    points, alphas, betas = _reals("x", x), _reals("alpha", alpha), _reals("beta", beta)
+    points = real_array("x", x, infinite=True)
+    alphas, betas = real_array("alpha", alpha, infinite=True), real_array("beta", beta, infinite=True)
     _check_parameters(alphas, betas)
     try:
         shape = np.broadcast_shapes(points.shape, alphas.shape, betas.shape)
@@ -166,17 +168,3 @@ def _check_parameters(alphas: Floats, betas: Floats) -> None:
         raise ValueError(f"alpha must satisfy 0 < alpha <= 2, not {alphas.min()}")
     if (np.abs(betas) > 1).any():
         raise ValueError(f"beta must satisfy -1 <= beta <= 1, not {betas.flat[np.abs(betas).argmax()]}")
-
-
-def _reals(name: str, value: ArrayLike) -> Floats:
-    message = f"{name} must be a real number or an array of real numbers"
-    try:
-        array = np.asarray(value)
-        if value is None or array.dtype.kind not in "iufO":
-            raise TypeError
-        array = array.astype(float, copy=False)
-    except (TypeError, ValueError, OverflowError):
-        raise TypeError(f"{message}, not {value!r:.60}") from None
-    if np.isnan(array.min(initial=0)):
-        raise ValueError(f"{message}, not NaN")
-    return array

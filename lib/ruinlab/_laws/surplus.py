@@ -12,7 +12,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ruinlab._laws.gain.law import Gain
-from ruinlab._laws.gain.moments import moment
 from ruinlab._laws.gain.parts import Kind
 from ruinlab._laws.gain.quantiles import quantiles
 from ruinlab._model.checks import Floats, real_array, real_number
@@ -76,7 +75,7 @@ class SurplusDistribution:
 
     def _jump_moment(self, order: int) -> float:
         perils = self._model._active if self._time else ()
-        return sum((peril.rate * self._time * moment(peril._law, order) for peril in perils), 0.0)
+        return sum((peril.rate * self._time * peril._law.moment(order) for peril in perils), 0.0)
 
     def _evaluate(self, kind: Kind, x: ArrayLike) -> float | Floats:
         levels = real_array("x", x, infinite=True)

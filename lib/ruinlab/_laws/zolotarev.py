@@ -17,10 +17,9 @@ from functools import lru_cache
 
 import mpmath
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import expit, log_expit
 
-Floats = NDArray[np.float64]
+from ruinlab._model.checks import Floats
 
 # The law at alpha = 1 is the limit of its neighbours shifted by T. This neighbour is equal to it in
 # double precision for every x, and the formulas below lose nothing so close to 1.

@@ -10,7 +10,9 @@ from functools import cache
 
 import numpy as np
 
-from ruinlab._laws.zolotarev import Floats, HalfLine
+from ruinlab._laws.zolotarev import HalfLine
+from ruinlab._model.checks import Floats
+from ruinlab._model.sums import sums_from
 
 STEEP = 200.0  # from this dw/dv, four nodes integrate the spike to 1e-13
 SPIKE_NODES = 4
@@ -81,7 +83,7 @@ def _on_mesh(half: HalfLine, integrand: Integrand, s: Floats, log_factor: Floats
     weights = np.exp(log_weights)
     powers = np.arange(4)[:, None]
     log_moments = np.logaddexp.accumulate(log_weights + powers * w, axis=1)
-    weight_from = np.append(np.cumsum(weights[::-1])[::-1], 0)
+    weight_from = sums_from(weights)
     taylor = {
         Integrand.PEAK: [0, 1, -1, 1 / 2],
         Integrand.FALLING: [1, -1, 1 / 2, -1 / 6],

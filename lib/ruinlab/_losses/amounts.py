@@ -7,12 +7,10 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ruinlab._losses.currencies import CURRENCY, require_one_currency
 from ruinlab._losses.table import Column, Mask, Stored, quoted
-
-Floats = NDArray[np.float64]
+from ruinlab._model.checks import Floats
 
 GAPS = " '\N{RIGHT SINGLE QUOTATION MARK}\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{THIN SPACE}"
 MINUS = "-\N{MINUS SIGN}\N{EN DASH}"

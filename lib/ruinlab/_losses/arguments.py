@@ -1,16 +1,13 @@
 """Checks on the arguments of `read_losses`."""
 
 from collections.abc import Iterable
-from numbers import Integral
 
-
-def _is_whole(value: object) -> bool:
-    return isinstance(value, Integral) and not isinstance(value, bool)
+from ruinlab._model.checks import is_integer
 
 
 def check_choice(argument: str, value: object, *, optional: bool = False) -> None:
     """A column or a sheet is chosen by name or by position."""
-    if not (value is None or isinstance(value, str) or _is_whole(value) or (optional and value is False)):
+    if not (value is None or isinstance(value, str) or is_integer(value) or (optional and value is False)):
         allowed = "a name, a position from 0" + (", False" if optional else "")
         raise TypeError(f"{argument} must be {allowed} or None, not {value!r}")
 
@@ -26,7 +23,7 @@ def check_spellings(decimal: object, dayfirst: object, encoding: object) -> None
 
 def row_numbers(argument: str, rows: Iterable[int], last: int) -> set[int]:
     listed = list(rows) if isinstance(rows, Iterable) and not isinstance(rows, str) else None
-    if listed is None or not all(map(_is_whole, listed)):
+    if listed is None or not all(map(is_integer, listed)):
         raise TypeError(f"{argument} must be a list of row numbers, such as [7, 12], not {rows!r}")
     for row in listed:
         if not 1 <= row <= last:

@@ -14,6 +14,7 @@ Dates = NDArray[np.datetime64]
 
 SERIAL_ZERO = np.datetime64("1899-12-30", "s")  # the day that spreadsheets count from
 YEARS = (1600, 2200)  # a year outside these is a slip, or a placeholder such as 9999
+SERIAL_PLACEHOLDER = 99999  # "unknown", though it would count as a day in 2173
 
 
 def read_dates(column: Column, dayfirst: bool | None) -> Dates:
@@ -40,7 +41,7 @@ def _fields(column: Column) -> Fields:
             continue
         if "serial" in form.fields:
             days = np.array([float(cell.replace(",", ".")) for cell in column.cells[places]])
-            fields["serial"][places] = np.rint(days * 86400)
+            fields["serial"][places] = np.where(days < SERIAL_PLACEHOLDER, np.rint(days * 86400), 0)
             continue
         digits = column.cells[places].astype(f"U{len(shape)}").view(np.int32).reshape(len(places), -1)
         for name, (start, end) in form.fields.items():

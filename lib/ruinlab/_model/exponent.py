@@ -93,11 +93,6 @@ def _past_the_table(panels: Panels, decay: float, r: float) -> float:
     return last * math.exp(r * end) * end * float(mpmath.hyperu(1, 2 - power, (decay - r) * end))
 
 
-def cumulant(model: RiskModel, r: float) -> float:
-    """kappa(r) for r >= 0; inf where the claims have no exponential moment."""
-    return r * _cumulant_over_r(model, r) if r else 0.0
-
-
 def has_light_tail(model: RiskModel) -> bool:
     return _deep_tables(model)[0] > 0
 

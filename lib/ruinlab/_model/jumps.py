@@ -14,6 +14,7 @@ from ruinlab._model.checks import Floats
 from ruinlab._model.panels import Complexes, Panels, fit_panels
 from ruinlab._model.risk_model import RiskModel
 from ruinlab._model.severity import Atoms, Density
+from ruinlab._model.sums import cluster_moments, sums_from
 
 NEGLIGIBLE_TAIL = 1e-45  # sizes rarer than this are cut down to the size where the tail reaches it
 ATOM_SERIES_TERMS = 15  # 0.5^15 / 15! is below rounding
@@ -49,7 +50,7 @@ class JumpMeasure:
         return float(self.integral_above(0.0))
 
     def atom_tail(self, x: Floats) -> Floats:
-        return _sums_from(self.rates)[np.searchsorted(self.sizes, x, side="right")]
+        return sums_from(self.rates)[np.searchsorted(self.sizes, x, side="right")]
 
     def tail(self, x: ArrayLike) -> Floats:
         x = np.asarray(x, dtype=float)
@@ -58,7 +59,7 @@ class JumpMeasure:
     def integral_above(self, x: ArrayLike) -> Floats:
         x = np.asarray(x, dtype=float)
         first = np.searchsorted(self.sizes, x, side="right")
-        of_atoms = _sums_from(self.rates * self.sizes)[first] - x * _sums_from(self.rates)[first]
+        of_atoms = sums_from(self.rates * self.sizes)[first] - x * sums_from(self.rates)[first]
         return of_atoms + self.panels.integral_above(x) if self.panels else of_atoms
 
     def laplace(self, s: ArrayLike) -> Complexes:
@@ -70,19 +71,12 @@ class JumpMeasure:
         return total.reshape(np.shape(s))
 
 
-def _sums_from(terms: Floats) -> Floats:
-    return np.append(np.cumsum(terms[::-1])[::-1], 0.0)
-
-
 def _laplace_of_atoms(sizes: Floats, rates: Floats, s: Complexes) -> Complexes:
     """Atoms closer than 1 / |s| share one exponential and differ by a short Taylor series."""
     width = 1 / max(np.abs(s).max(), 1 / sizes[-1])
     _, first, cell = np.unique(np.floor(2 * sizes / width), return_index=True, return_inverse=True)
     offsets = (sizes - sizes[first][cell]) / width
-    moments, term = np.empty((first.size, ATOM_SERIES_TERMS)), rates
-    for power in range(ATOM_SERIES_TERMS):
-        moments[:, power] = np.add.reduceat(term, first)
-        term = term * offsets / (power + 1)
+    moments = cluster_moments(rates, offsets, first, ATOM_SERIES_TERMS)
     pieces = []
     for piece in np.array_split(s, 1 + s.size * first.size // CHUNK):
         sums = np.expm1(-np.multiply.outer(piece, sizes[first])) @ moments

@@ -10,6 +10,7 @@ from numpy.polynomial import legendre
 from numpy.typing import NDArray
 
 from ruinlab._model.checks import Floats
+from ruinlab._model.sums import sums_from
 
 Complexes = NDArray[np.complex128]
 
@@ -70,7 +71,7 @@ class Panels:
     def integral_above(self, x: Floats) -> Floats:
         index, local = self._locate(x)
         widths = np.diff(self.edges)
-        later = np.append(np.cumsum((widths * self.coefficients[:, 0])[::-1])[::-1], 0.0)
+        later = sums_from(widths * self.coefficients[:, 0])
         primitive = -legendre.legint(self.coefficients.T, lbnd=1) * widths / 2
         within = legendre.legval(local, primitive[:, index], tensor=False)
         return np.where(x < self.edges[-1], later[index + 1] + within, 0.0)

@@ -1,6 +1,8 @@
 """Call a user's premium rule a(z), vectorised or not, and check what it returns."""
 
 from collections.abc import Callable
+from decimal import Decimal
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -40,8 +42,8 @@ def _on_number(rule: Callable[[Any], Any], level: float) -> float:
         rate = rule(level)
     except Exception as fault:
         raise ValueError(f"premium failed at reserve {level:g}: {type(fault).__name__}: {fault}") from fault
-    if isinstance(rate, float):
-        return rate
+    if isinstance(rate, float | Decimal | Real):
+        return float(rate)
     if np.ndim(rate) or np.asarray(rate).dtype.kind not in "iufb":
         raise TypeError(f"premium must return one real number, but at reserve {level:g} it returned {rate!r}")
     return float(rate)

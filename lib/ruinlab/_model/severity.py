@@ -10,6 +10,10 @@ from numpy.typing import ArrayLike
 
 from ruinlab._model.checks import Floats
 
+FAR_SIZES = np.array([1e40, 1e50, 1e60])  # in typical sizes
+SLOPE_ROUNDING = 1e-9
+STRAIGHT = 1e-3  # a tail whose slope on logarithmic axes grows by less than this is a power
+
 
 @dataclass(frozen=True, eq=False)
 class Atoms:
@@ -39,13 +43,6 @@ class Atoms:
     @cached_property
     def _mass_below(self) -> Floats:
         return np.append(0.0, np.cumsum(self.masses))
-
-    def cdf(self, x: ArrayLike) -> Floats:
-        return self._mass_below[np.searchsorted(self.values, np.asarray(x), side="right")]
-
-    def sf(self, x: ArrayLike) -> Floats:
-        above = np.append(np.cumsum(self.masses[::-1])[::-1], 0.0)
-        return above[np.searchsorted(self.values, np.asarray(x), side="right")]
 
     def moment(self, order: int) -> float:
         if self.true_moments:
@@ -100,7 +97,22 @@ class Density:
         return float(np.abs(self.ppf([0.25, 0.75])).max())
 
     def moment(self, order: int) -> float:
-        return scipy_moments(self.distribution)[order - 1]
+        """E[X^order]: infinite if one tail diverges, and NaN if two diverge with opposite signs.
+
+        Some of SciPy's formulas go on returning numbers, even negative variances, where the integral
+        diverges, so the tails of the density decide whether it does.
+        """
+        divergent = [side**order * math.inf for side in (-1, 1) if self._diverges(side, order)]
+        return sum(divergent) if divergent else scipy_moments(self.distribution)[order - 1]
+
+    def _diverges(self, side: int, order: int) -> bool:
+        if side * self.support[side > 0] < math.inf:
+            return False
+        logs = self.logpdf(side * self.scale * FAR_SIZES)
+        if not np.isfinite(logs).all():
+            return False
+        nearer, further = -np.diff(logs) / np.diff(np.log(FAR_SIZES))
+        return bool(further <= order + 1 + SLOPE_ROUNDING and further < nearer + STRAIGHT)
 
     def sample(self, rng: np.random.Generator, size: int | tuple[int, ...]) -> Floats:
         if self._is_frozen_kind:

@@ -53,7 +53,8 @@ class Inversion:
 
     def __call__(self, kind: Kind, y: Floats) -> tuple[Floats, Floats]:
         inside = (self._low < y) & (y < self._high)
-        value = self._mass * {"pdf": np.zeros_like(y), "cdf": y >= self._high, "sf": y <= self._low}[kind]
+        past_all_mass = y >= self._high if kind == "cdf" else y <= self._low
+        value = np.where(past_all_mass & (kind != "pdf"), self._mass, 0.0)
         error = np.zeros_like(y)
         value[inside], error[inside] = self._invert(kind, y[inside])
         return value, error

@@ -11,6 +11,7 @@ from scipy import fft, stats
 from ruinlab._laws.gain.parts import Kind, Part
 from ruinlab._model.checks import Floats
 from ruinlab._model.lattice import common_step
+from ruinlab._model.sums import sums_from
 
 MAX_ATOMS = 2**22  # about 0.3 s and 200 MB of work space
 PAIRS = 2**18  # pairs of an atom and an argument held at once
@@ -24,7 +25,7 @@ class Steps:
     def __init__(self, points: Floats, masses: Floats) -> None:
         self.points, self.masses = points, masses
         self._cdf = np.concatenate([[0.0], np.cumsum(masses)])
-        self._sf = np.concatenate([np.cumsum(masses[::-1])[::-1], [0.0]])
+        self._sf = sums_from(masses)
 
     @staticmethod
     def merged(points: Floats, masses: Floats) -> "Steps":

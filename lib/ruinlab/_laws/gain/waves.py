@@ -9,6 +9,7 @@ from numpy.polynomial import legendre
 from ruinlab._laws.gain.filon import NODES, WEIGHTS
 from ruinlab._model.checks import Floats
 from ruinlab._model.panels import Complexes, Panels
+from ruinlab._model.sums import cluster_moments
 
 BLOCK = 2**20  # products held at once
 CLUSTER_TERMS = 12  # 0.25^12 / 12! is below rounding
@@ -27,11 +28,8 @@ def sum_of_waves(points: Floats, weights: Floats, centre: Floats, half: float) -
         return _sums(points, weights[:, None], centre, half)[0]
     sizes = np.diff(first, append=points.size)
     anchors = points[np.where(points[first] < 0, first + sizes - 1, first)]  # nearest 0, so nothing cancels
-    offsets, term = (points - np.repeat(anchors, sizes)) / width, weights
-    moments = np.empty((first.size, CLUSTER_TERMS))
-    for power in range(CLUSTER_TERMS):
-        moments[:, power] = np.add.reduceat(term, first)
-        term = term * offsets / (power + 1)
+    offsets = (points - np.repeat(anchors, sizes)) / width
+    moments = cluster_moments(weights, offsets, first, CLUSTER_TERMS)
     series = _sums(anchors, moments, centre, half)
     series[1:] += moments.sum(axis=0)[1:, None, None]
     return np.polynomial.polynomial.polyval(1j * omega * width, series, tensor=False)

@@ -7,12 +7,11 @@ Chapter 5 derives the equation and chapter 6 the method, which is that of Ladopo
 
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
-from numbers import Integral
 from typing import NamedTuple
 
 import numpy as np
 
-from ruinlab._model.checks import real_number
+from ruinlab._model.checks import is_integer, real_number
 from ruinlab._model.estimate import Estimate, Tolerance
 from ruinlab._model.risk_model import RiskModel, check_model
 from ruinlab._model.severity import Atoms
@@ -76,7 +75,7 @@ class Collocation:
 
     def __post_init__(self) -> None:
         if self.n is not None:
-            if isinstance(self.n, bool) or not isinstance(self.n, Integral):
+            if not is_integer(self.n):
                 raise TypeError(f"n must be a whole number or None, not {self.n!r}")
             if not 1 <= self.n <= DEGREES[-1]:
                 raise ValueError(f"n must be from 1 to the limit of {DEGREES[-1]}, not {self.n}")

@@ -1,0 +1,23 @@
+"""Sums over increasing points that several modules need."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ruinlab._model.checks import Floats
+
+
+def sums_from(terms: Floats) -> Floats:
+    """Entry i is the sum of terms[i:], and a last one is 0. Adding from the end keeps a small tail exact."""
+    return np.append(np.cumsum(terms[::-1])[::-1], 0.0)
+
+
+def cluster_moments(weights: Floats, offsets: Floats, first: NDArray[np.intp], terms: int) -> Floats:
+    """The sum of weights * offsets^k / k! in column k, with a row for each run that starts at `first`.
+
+    They are the Taylor coefficients in s of the run's sum of weights * exp(s offsets).
+    """
+    moments = np.empty((first.size, terms))
+    for power in range(terms):
+        moments[:, power] = np.add.reduceat(weights, first)
+        weights = weights * offsets / (power + 1)
+    return moments
