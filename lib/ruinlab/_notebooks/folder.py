@@ -87,7 +87,10 @@ def _config(contents: Contents, student: bool) -> dict[str, object]:
     # Someone's own cells may warn, and that should not stop their build.
     config["execute"].update(execute_notebooks="force", stderr_output="show")
     config["sphinx"]["config"]["nb_render_markdown_format"] = "myst"
+    # The citations are already written out.
     del config["bibtex_bibfiles"]
+    for setting in ("bibtex_default_style", "bibtex_reference_style"):
+        del config["sphinx"]["config"][setting]
     return config
 
 
