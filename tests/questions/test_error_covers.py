@@ -1,5 +1,6 @@
 """Seeded random models: the reported error must hold the true value, and meet the tolerance."""
 
+import warnings
 from dataclasses import replace
 
 import closed_forms as exact
@@ -189,3 +190,12 @@ def test_simulation_agrees(model):
 def test_a_reserve_that_dwarfs_the_premiums_is_lost_to_one_claim(reserve):
     law = stats.pareto(0.25)
     assert_covers(rl.RiskModel(1e6, [rl.Peril(0.01, law)]), reserve, 1, 0.01 * law.sf(reserve), rtol=1e-6)
+
+
+@pytest.mark.parametrize("rtol", [1e-4, 1e-7])
+def test_a_loading_that_fades_with_the_reserve(rtol):
+    known = 2.5**1.5 * (2 * 7.5**-0.5 - 7.5**-1.5) / 5  # from the density of the dual storage process
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", rl.AccuracyWarning)
+        psi = rl.ruin_probability(rl.RiskModel(lambda z: 1 + 1.5 / (1 + z), EXPONENTIAL), 5, rtol=rtol)
+    assert abs(psi.value - known) <= psi.error < 1e-4

@@ -38,6 +38,7 @@ def test_scattered_points_match_points_asked_alone():
         (rl.RiskModel(lambda z: 2 if z < 10 else 0.9, EXPONENTIAL), 5, math.inf, 1),
         (rl.RiskModel(lambda z: 2 + np.tanh(z), [rl.Peril(1, stats.lomax(0.9))]), 5, math.inf, 1),
         (rl.RiskModel(2, EXPONENTIAL, rl.FractionalNoise(1, 0.7)), 0, 1, 1),
+        (rl.RiskModel(lambda z: 0 if 500 < z < 700 else 2, EXPONENTIAL), 5, math.inf, 1),
         (rl.RiskModel(-1, EXPONENTIAL), 1, 2, 1),
         (rl.RiskModel(-1), 1, 2, 1),
         (rl.RiskModel(-1), 2, 2, 0),
@@ -57,6 +58,15 @@ def test_a_missed_tolerance_warns_and_keeps_the_best_value():
     with pytest.warns(rl.AccuracyWarning, match="missed the accuracy"):
         psi = rl.ruin_probability(MODEL, 5, rtol=1e-17, atol=0)
     assert abs(psi.value - math.exp(-5 / 11) / 1.1) <= psi.error < 1e-11
+
+
+def test_a_vast_horizon_is_for_ever():
+    assert rl.ruin_probability(MODEL, 5, 1e30).value == pytest.approx(math.exp(-5 / 11) / 1.1, rel=1e-6)
+
+
+def test_a_loading_that_fades_too_fast_cannot_save_the_insurer():
+    psi = rl.ruin_probability(rl.RiskModel(lambda z: 1 + 0.5 / (1 + z), EXPONENTIAL), 5, rtol=1e-4)
+    assert 1 - psi.value <= psi.error
 
 
 def test_ultimate_ruin_with_fractional_noise_says_what_to_ask():
@@ -82,6 +92,7 @@ def test_ultimate_ruin_without_a_drift_says_what_to_ask():
         ({"reserve": np.ones((10**5, 1)), "horizon": np.ones(10**5)}, ValueError, "limit is 1,000,000"),
         ({"reserve": np.broadcast_to(1, 10**12)}, ValueError, "limit is 1,000,000"),
         ({"reserve": range(10**12)}, ValueError, "limit is 1,000,000"),
+        ({"horizon": 1e300}, ValueError, "limited to 1e"),
         ({"rtol": -1}, ValueError, "rtol"),
         ({"rtol": 0, "atol": 0}, ValueError, "both 0"),
         ({"method": "simulation"}, TypeError, "method must be"),

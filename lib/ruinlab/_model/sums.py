@@ -5,6 +5,8 @@ from numpy.typing import NDArray
 
 from ruinlab._model.checks import Floats
 
+EPSILON = float(np.finfo(float).eps)
+
 
 def sums_from(terms: Floats) -> Floats:
     """Entry i is the sum of terms[i:], and a last one is 0. Adding from the end keeps a small tail exact."""

@@ -8,7 +8,8 @@ from ruinlab._model.checks import Floats
 from ruinlab._model.exponent import net_drift, net_jumps
 from ruinlab._model.risk_model import RiskModel
 
-FAR_LEVELS = 2.0 ** np.arange(20, 60, 0.37)  # in typical claims; a rule is taken to have settled by then
+LEVELS = 2.0 ** np.arange(-10, 60, 1 / 32)  # where a rule is read, in typical claims
+SETTLED = 2.0**20  # from here on, a rule is taken to behave as it does for ever
 
 
 def evident_answers(model: RiskModel, reserve: Floats, horizon: Floats) -> Floats:
@@ -24,8 +25,8 @@ def evident_answers(model: RiskModel, reserve: Floats, horizon: Floats) -> Float
             value[drained if can_fall else slice(None)] = 1 if can_fall else drained
         elif ultimate.any() and _ruin_is_certain(model):
             value[ultimate] = 1
-    elif np.isinf(horizon).any() and _rule_loses_at_high_reserves(model):
-        value[np.isinf(horizon)] = 1
+    elif np.isinf(horizon).any():
+        value[np.isinf(horizon) & (reserve <= _highest_doomed_reserve(model))] = 1
     if model._sigma:
         value[reserve == 0] = 1  # noise crosses 0 at once
     value[horizon == 0] = 0
@@ -44,16 +45,18 @@ def _ruin_is_certain(model: RiskModel) -> bool:
     return drift <= 0
 
 
-def _rule_loses_at_high_reserves(model: RiskModel) -> bool:
-    """Then the surplus returns to low reserves again and again, and one visit is fatal."""
+def _highest_doomed_reserve(model: RiskModel) -> float:
+    """Up to here a premium rule keeps bringing the surplus back to low reserves, and one visit is fatal."""
     if not (model._has_claims or model._sigma):
-        return False
+        return -math.inf
     scale = max((peril._law.scale for peril in model._active), default=model._sigma)
     try:
-        premiums = model._premium_at(scale * FAR_LEVELS)
+        premiums = model._premium_at(scale * LEVELS)
     except ValueError:  # a rule may overflow this far out; a fault at levels that matter is raised later
-        return False
-    outgo, rounding = net_jumps(model)
-    if outgo == math.inf:  # interest can outrun an infinite mean, but a bounded premium cannot
-        return bool(premiums.max() <= premiums[: premiums.size // 2].max() * (1 + 1e-3))
-    return bool(premiums.max() <= outgo + rounding)
+        return -math.inf
+    far, (outgo, rounding) = premiums[LEVELS >= SETTLED], net_jumps(model)
+    # Interest can outrun an infinite mean, but a bounded premium cannot.
+    if far.max() <= (far[: far.size // 2].max() * (1 + 1e-3) if outgo == math.inf else outgo + rounding):
+        return math.inf
+    can_leap = model._sigma > 0 or model._has_income_jumps
+    return -math.inf if can_leap else scale * LEVELS[premiums <= 0].max(initial=-math.inf)

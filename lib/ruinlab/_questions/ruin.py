@@ -12,7 +12,9 @@ from ruinlab._model.estimate import AccuracyWarning, Estimate, Tolerance
 from ruinlab._model.risk_model import RiskModel, check_model
 from ruinlab._questions.choice import solve_by_best_method
 from ruinlab._questions.evident import evident_answers
+from ruinlab._solvers.simulation import Simulation
 
+LARGEST = 1e100  # the solvers square such numbers and their reciprocals
 MOST_QUESTIONS = 10**6  # pairs of a reserve and a horizon in one call
 
 
@@ -79,7 +81,8 @@ def ruin_probability(
         raise ValueError("rtol and atol are both 0: at least one must be positive")
     reserves, horizons = broadcast_questions("reserve", reserve, horizon)
     answer = answer_questions(model, reserves.ravel(), horizons.ravel(), method, tolerance)
-    warn_if_inaccurate(answer, tolerance.allowed(answer.value))
+    if model._hurst == 0.5 and not isinstance(method, Simulation):  # a simulation sets its own accuracy
+        _warn_if_inaccurate(answer, tolerance.allowed(answer.value))
     return in_shape(answer, reserves.shape)
 
 
@@ -88,6 +91,12 @@ def broadcast_questions(name: str, values: ArrayLike, horizon: ArrayLike) -> tup
     for label, argument in ((name, values), ("horizon", horizon)):
         _check_count(label, len(argument) if isinstance(argument, range) else getattr(argument, "size", 0))
     first, second = real_array(name, values), real_array("horizon", horizon, least=0, infinite=True)
+    timed = second[np.isfinite(second) & (second > 0)]
+    if (first > LARGEST).any() or ((timed > LARGEST) | (timed < 1 / LARGEST)).any():
+        raise ValueError(
+            f"{name} and horizon are limited to {LARGEST:g}, and a horizon other than 0 to at least "
+            f"{1 / LARGEST:g}: change the units, or pass horizon=math.inf for ultimate ruin"
+        )
     try:
         shape = np.broadcast_shapes(first.shape, second.shape)
     except ValueError:
@@ -119,10 +128,9 @@ def answer_questions(
     return Estimate(value, error, name)
 
 
-def warn_if_inaccurate(answer: Estimate, allowed: Floats) -> None:
-    """A simulation sets its own accuracy, and warns for itself."""
+def _warn_if_inaccurate(answer: Estimate, allowed: Floats) -> None:
     missed = np.flatnonzero(answer.error > allowed)
-    if missed.size and not answer.method.startswith("simulation"):
+    if missed.size:
         worst = missed[np.argmax(answer.error[missed] / (allowed[missed] + 1e-300))]
         where = f" at {missed.size} of {answer.value.size} points" if answer.value.size > 1 else ""
         warnings.warn(

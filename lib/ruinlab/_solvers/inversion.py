@@ -15,10 +15,11 @@ from ruinlab._model.estimate import Estimate, Tolerance
 from ruinlab._model.exponent import jump_mean
 from ruinlab._model.jumps import jump_measure
 from ruinlab._model.risk_model import RiskModel
+from ruinlab._model.sums import EPSILON
 from ruinlab._solvers.bromwich import Axis, Contour, split_into_bands
 from ruinlab._solvers.inversion_sums import ReserveSeries, TimeSeries, sum_at_zero_reserve, sum_block
 from ruinlab._solvers.ripple import Ripple
-from ruinlab._solvers.ruin_transform import EPSILON, RuinTransform
+from ruinlab._solvers.ruin_transform import RuinTransform
 
 NAME = "Laplace inversion"
 # Each is tried on the points whose aliasing or rounding was too large with the one before.
@@ -46,7 +47,11 @@ def solve(model: RiskModel, reserve: Floats, horizon: Floats, tolerance: Toleran
     value, error = _Inversion(RuinTransform(premium, sigma**2 / 2, claims), reserve, horizon, tolerance).run()
     sensitivity = np.abs(value) * (1 - np.log(np.clip(value, 1e-300, 1)))
     if not ultimate:
-        drift_rounding = 16 * EPSILON * sensitivity * np.sqrt(1 + claims.rate * horizon)
+        # Rounding of the drift adds up over the claims, until the drift itself has decided the outcome.
+        decided = claims.mean / (abs(premium - claims.mean) + 1e-300 + EPSILON * claims.mean)
+        drift_rounding = (
+            16 * EPSILON * sensitivity * (1 + np.minimum(np.sqrt(claims.rate * horizon), decided))
+        )
         return Estimate(value, error + claims.noise * horizon + drift_rounding, NAME)
     # Survival is proportional to the drift, and the cap changes nothing else below itself.
     excess, excess_error = jump_mean(model, above=claims.largest) if claims.largest else (0.0, 0.0)

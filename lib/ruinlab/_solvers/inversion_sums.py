@@ -7,8 +7,9 @@ import numpy as np
 
 from ruinlab._model.checks import Floats
 from ruinlab._model.panels import Complexes
+from ruinlab._model.sums import EPSILON
 from ruinlab._solvers.bromwich import Axis
-from ruinlab._solvers.ruin_transform import EPSILON, RuinTransform
+from ruinlab._solvers.ruin_transform import RuinTransform
 
 CHUNK = 2**13  # values of the transform held at once; small enough to stay in the cache
 ROUNDING_SAFETY = 16.0  # from the root-mean-square of the rounding errors to a bound on their sum

@@ -45,7 +45,8 @@ class Ripple:
 
     def unseen(self, horizon: Floats, psi: Floats, slope: Floats, resolved: float) -> Floats:
         """A bound on the ripple above the frequency `resolved`. `slope` is (d psi / dt) / c."""
-        horizons, column = np.unique(horizon, return_inverse=True)
+        # Rounding the horizons down keeps the table small, and errs on the safe side.
+        horizons, column = np.unique(np.exp2(np.floor(16 * np.log2(horizon)) / 16), return_inverse=True)
         time, frequency = horizons[:, None], self._frequencies
         blur = np.sqrt(1 + (frequency * self._typical * self._gradient * time) ** 2 / 12)
         fading = self._rate * (1 - self._coherences / blur) + self._half_variance * frequency**2

@@ -16,8 +16,8 @@ import numpy as np
 from ruinlab._model.checks import Floats
 from ruinlab._model.jumps import JumpMeasure
 from ruinlab._model.panels import Complexes
+from ruinlab._model.sums import EPSILON
 
-EPSILON = float(np.finfo(float).eps)
 MOST_ROOT_STEPS = 300
 TILTS_PER_DOUBLING = 8  # a tilt then misses the best one by under 9%, which costs about one digit at 1e-12
 SMALLEST_LOG_BOUND = -100.0  # the table of the claims stops near exp(-100), so no tilt can see further
@@ -50,7 +50,7 @@ class RuinTransform:
         radical = np.sqrt(self.premium**2 + 4 * self.half_variance * q)
         if self.premium > 0:
             return np.asarray(2 * q / (self.premium + radical), dtype=complex)
-        return (radical - self.premium) / (2 * self.half_variance)
+        return np.asarray((radical - self.premium) / (2 * self.half_variance), dtype=complex)
 
     def _first_guess(self, q: Complexes) -> Complexes:
         """Fit a power law to the real roots, and continue it to complex q."""

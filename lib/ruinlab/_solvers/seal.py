@@ -21,9 +21,9 @@ from ruinlab._model.jumps import JumpMeasure, jump_measure
 from ruinlab._model.lattice import common_step, lattice_rates, snapped
 from ruinlab._model.risk_model import RiskModel
 from ruinlab._model.severity import Density
+from ruinlab._model.sums import EPSILON, sums_from
 
 NAME = "Seal's formula"
-EPSILON = float(np.finfo(float).eps)
 MOST_WORK, QUICK_WORK = 1e9, 3e7  # array entries touched: about ten seconds, and a third of a second
 MOST_POINTS = 2**20  # on the lattice
 CHUNK = 2**21  # pairs of a question and a lattice point held at once
@@ -37,7 +37,9 @@ def is_quick_and_exact(model: RiskModel, reserve: Floats, horizon: Floats) -> bo
         return False
     claims, reach = _claims_within_reach(model, reserve, horizon)
     step = _shared_step(claims, reach)
-    return step is not None and _work(claims, step, reach, horizon) <= QUICK_WORK
+    # The alternative slows down too when there are many points.
+    affordable = min(QUICK_WORK * math.sqrt(reserve.size), MOST_WORK)
+    return step is not None and _work(claims, step, reach, horizon) <= affordable
 
 
 def solve(model: RiskModel, reserve: Floats, horizon: Floats, tolerance: Tolerance) -> Estimate:
@@ -171,7 +173,7 @@ def _seal_sum(masses: Floats, start: Floats, end: Floats, expected: Floats, clai
     kept_income = np.exp(-remaining) * income
     for count, (first, law, beyond) in enumerate(_convolutions(masses, _most_claims(expected.max())), 1):
         log_factorial, window = special.gammaln(count + 1), slice(first, first + law.size)
-        above = np.append(np.cumsum(law[::-1])[::-1], 0.0)[np.clip(top + 1 - first, 0, law.size)] + beyond
+        above = sums_from(law)[np.clip(top + 1 - first, 0, law.size)] + beyond
         ends_below += np.exp(count * log_expected - expected - log_factorial) * above
         if not (claims_per_step and law.size):
             continue

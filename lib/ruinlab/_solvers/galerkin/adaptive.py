@@ -9,7 +9,13 @@ from ruinlab._model.estimate import Estimate, Tolerance
 from ruinlab._model.jumps import NEGLIGIBLE_TAIL
 from ruinlab._model.risk_model import RiskModel
 from ruinlab._solvers.galerkin import mesh
-from ruinlab._solvers.galerkin.domain import reach_and_ceiling, ruin_from_the_top, typical_sizes
+from ruinlab._solvers.galerkin.domain import (
+    drift_rounding,
+    highest_top,
+    reach_and_ceiling,
+    ruin_from_the_top,
+    typical_sizes,
+)
 from ruinlab._solvers.galerkin.premium_shape import premium_shape
 from ruinlab._solvers.galerkin.pulses import Pulses
 from ruinlab._solvers.galerkin.reading import Reading, basis_at, read
@@ -24,7 +30,6 @@ MOVING_KINKS = 4.0  # further safety where heavy atoms send kinks travelling acr
 FELT = 1e-2  # elements where psi is under this share of the smallest answer carry no pulses worth counting
 REMOTE = 1e-4  # the influence of elements far out of the surplus's reach, or that only shield the top
 HEADROOM = 64.0  # the first domain, in units of the largest reserve or claim
-MOST_HEADROOM = 1e90  # powers of such levels still fit in a double
 SMALLEST_HEIGHT = 1e-35
 
 
@@ -46,7 +51,7 @@ def solve(model: RiskModel, reserve: Floats, horizon: Floats, tolerance: Toleran
         value[kept], error[kept] = found.value[kept], total[kept]
         allowed = tolerance.allowed(np.maximum(np.abs(found.value), SMALLEST_HEIGHT))
         excess = (total / allowed).max()
-        best, idle = (excess, 0) if excess < 0.8 * best else (best, idle + (beyond < 1))
+        best, idle = (excess, 0) if excess < 0.8 * best else (best, idle + bool((beyond < total / 2).any()))
         if excess <= 1 or idle >= PATIENCE or plan.work > MOST_WORK:
             break
         if not plan.improve(found, np.maximum(allowed / 4, found.rounding), tolerance.atol):
@@ -83,7 +88,7 @@ class _Plan:
     def _beyond(self, found: Reading) -> tuple[float, float]:
         return (0.0, 0.0) if self._edges[-1] >= self._ceiling else ruin_from_the_top(self._edges, found.last)
 
-    def solve(self) -> tuple[Reading, float]:
+    def solve(self) -> tuple[Reading, Floats]:
         """The answers with their errors, and the error from cutting off the domain."""
         edges, horizon = self._edges, self._horizon
         system = self._assemble(edges)
@@ -102,8 +107,10 @@ class _Plan:
             mesh_error = mesh_error + unseen
             time_error = time_error + self._pulses.unseen_in_time(horizon, found, self._time_terms)
         rounding = found.rounding + self._assemble.table_error(edges, horizon)
+        if np.isinf(horizon[0]):
+            rounding += drift_rounding(self._model, edges, self._scale, found)
         complete = found._replace(mesh_error=mesh_error, time_error=time_error, rounding=rounding)
-        return complete, self._beyond(found)[0]
+        return complete, self._beyond(found)[0] * np.clip(1 - found.value, 0, 1)  # only survivors get there
 
     def improve(self, found: Reading, aim: Floats, atol: float) -> bool:
         """Reduce each error that is above `aim`. Returns whether anything could be changed."""
@@ -121,10 +128,12 @@ class _Plan:
             )
             scores = influence * (found.roughness / np.maximum(found.heights, least)).max(axis=0)
             self._edges = mesh.refined(edges, self._too_wide * 1.0 if self._too_wide.any() else scores)
-        if beyond > aim.min() and self._edges.size < mesh.MOST_ELEMENTS:
-            quadruplings = math.log(aim.min() / beyond) / math.log(np.clip(shrinkage, 1e-3, 0.9))
+        survivors = np.clip(1 - found.value, 1e-300, 1)
+        wanted = (aim / survivors).min()
+        if beyond > wanted and self._edges.size < mesh.MOST_ELEMENTS:
+            quadruplings = math.log(wanted / beyond) / math.log(np.clip(shrinkage, 1e-3, 0.9))
             growth = 4 ** np.clip(quadruplings + 1, 1, 2 if beyond == 1 else 24)
-            top = min(edges[-1] * growth, self._ceiling, MOST_HEADROOM * self._scale)
+            top = min(edges[-1] * growth, self._ceiling, highest_top(self._model, edges[-1], self._scale))
             if top > edges[-1]:
                 self._edges = mesh.with_edges(mesh.extended(self._edges, top), self._cover(top))
         return self._time_terms > time_terms or self._edges.size > edges.size

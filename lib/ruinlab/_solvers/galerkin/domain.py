@@ -5,10 +5,14 @@ import math
 import numpy as np
 
 from ruinlab._model.checks import Floats
+from ruinlab._model.exponent import net_jumps
 from ruinlab._model.risk_model import RiskModel
+from ruinlab._model.sums import sums_from
 from ruinlab._solvers.galerkin.premium_shape import highest_reachable
-from ruinlab._solvers.galerkin.reading import basis_at
+from ruinlab._solvers.galerkin.reading import ROUNDING, Reading, basis_at
 
+MOST_HEADROOM = 1e90  # typical claims; powers of such levels still fit in a double
+FAINT_DRIFT, FAINT_HEADROOM = 1e-9, 1e13  # with so small a relative drift, rounding rules above this top
 NOISE_REACH = 12.0  # standard deviations; Brownian motion passes them with probability 1e-32
 
 
@@ -33,6 +37,25 @@ def reach_and_ceiling(model: RiskModel, reserve: float, horizon: float, scale: f
         highest_reachable(model, reserve + noise, t, scale) + noise for t in (horizon, 3 * horizon)
     )
     return reach, max(later, 8 * reach)
+
+
+def highest_top(model: RiskModel, top: float, scale: float) -> float:
+    """How far the top can be raised, given the drift at the present one."""
+    premium = float(model._premium_at(top))
+    faint = abs(premium - net_jumps(model)[0]) < FAINT_DRIFT * abs(premium)
+    return scale * (FAINT_HEADROOM if faint else MOST_HEADROOM)
+
+
+def drift_rounding(model: RiskModel, edges: Floats, scale: float, found: Reading) -> Floats:
+    """The error in ultimate ruin where premiums and claims so nearly cancel that rounding bends the drift."""
+    premium = model._premium_at(edges[1:])
+    drift = np.abs(premium - net_jumps(model)[0]) + np.abs(premium) * scale / edges[1:] + 1e-300
+    fall = 2 * np.abs(found.last[:, 1]) * np.minimum(ROUNDING * np.abs(premium) / drift, 1)
+    # A fall in psi counts whole above the reserve, and in proportion below it.
+    order = np.argsort(found.heights[-1])
+    heights, fall = found.heights[-1][order] + 1e-300, fall[order]
+    above = np.searchsorted(heights, np.abs(found.value))
+    return np.append(0.0, np.cumsum(fall))[above] + np.abs(found.value) * sums_from(fall / heights)[above]
 
 
 def ruin_from_the_top(edges: Floats, state: Floats) -> tuple[float, float]:
