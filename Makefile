@@ -20,7 +20,7 @@ book: $(BUILT)
 	@echo "The book is at $(HTML)/index.html"
 
 test: $(BUILT)
-	RUINLAB_HTML=$(HTML) $(BIN)/python -m pytest --numprocesses 2
+	RUINLAB_HTML=$(HTML) $(BIN)/python -m pytest --numprocesses 2 --dist worksteal
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .
