@@ -9,10 +9,11 @@ from ruinlab._model.exponent import net_jumps
 from ruinlab._model.risk_model import RiskModel
 from ruinlab._model.sums import sums_from
 from ruinlab._solvers.galerkin.premium_shape import highest_reachable
-from ruinlab._solvers.galerkin.reading import ROUNDING, Reading, basis_at
+from ruinlab._solvers.galerkin.reading import Reading, basis_at
 
 MOST_HEADROOM = 1e90  # typical claims; powers of such levels still fit in a double
-FAINT_DRIFT, FAINT_HEADROOM = 1e-9, 1e13  # with so small a relative drift, rounding rules above this top
+FAINT_DRIFT, FAINT_HEADROOM = 1e-9, 1e12  # with so small a relative drift, rounding rules above this top
+DRIFT_ROUNDING = 2e-12  # relative, in the jump matrix: it differentiates a polynomial of degree 19
 NOISE_REACH = 12.0  # standard deviations; Brownian motion passes them with probability 1e-32
 
 
@@ -50,12 +51,17 @@ def drift_rounding(model: RiskModel, edges: Floats, scale: float, found: Reading
     """The error in ultimate ruin where premiums and claims so nearly cancel that rounding bends the drift."""
     premium = model._premium_at(edges[1:])
     drift = np.abs(premium - net_jumps(model)[0]) + np.abs(premium) * scale / edges[1:] + 1e-300
-    fall = 2 * np.abs(found.last[:, 1]) * np.minimum(ROUNDING * np.abs(premium) / drift, 1)
-    # A fall in psi counts whole above the reserve, and in proportion below it.
-    order = np.argsort(found.heights[-1])
-    heights, fall = found.heights[-1][order] + 1e-300, fall[order]
-    above = np.searchsorted(heights, np.abs(found.value))
-    return np.append(0.0, np.cumsum(fall))[above] + np.abs(found.value) * sums_from(fall / heights)[above]
+    fall = 2 * np.abs(found.last[:, 1]) * np.minimum(DRIFT_ROUNDING * np.abs(premium) / drift, 1)
+    # A fall in psi above the reserve changes survival in proportion; one below it changes ruin.
+    order = np.argsort(found.last[:, 0])
+    means, fall, value = (
+        np.clip(found.last[order, 0], 1e-300, 1 - 1e-15),
+        fall[order],
+        np.clip(found.value, 0, 1),
+    )
+    higher = np.searchsorted(means, value)
+    from_above = np.append(0.0, np.cumsum(fall / (1 - means)))[higher]
+    return (1 - value) * from_above + value * sums_from(fall / means)[higher]
 
 
 def ruin_from_the_top(edges: Floats, state: Floats) -> tuple[float, float]:
