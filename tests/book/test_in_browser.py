@@ -40,9 +40,9 @@ def test_a_solution_is_folded_until_it_is_clicked(site, tab):
     open_offline(tab, site / f"{CHAPTERS[0]}.html")
     solution = tab.locator(".solution").first
     code = solution.locator(".cell").first
-    assert not code.evaluate("code => code.checkVisibility({opacityProperty: true})")
+    expect(code).to_be_hidden(timeout=WAIT)
     solution.locator(".admonition-title").first.click()
-    tab.wait_for_function("code => code.checkVisibility({opacityProperty: true})", arg=code.element_handle())
+    expect(code).to_be_visible(timeout=WAIT)
 
 
 def test_arrow_keys_move_a_slider_and_print_shows_its_still(site, tab):
