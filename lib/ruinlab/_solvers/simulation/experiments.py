@@ -8,6 +8,7 @@ import numpy as np
 
 from ruinlab._laws.sampling import generator
 from ruinlab._model.checks import Floats
+from ruinlab._solvers.simulation.depth import deepen, rises_between_jumps
 from ruinlab._solvers.simulation.dynamics import Dynamics
 from ruinlab._solvers.simulation.fractional import corrected_depths
 from ruinlab._solvers.simulation.grid import bias_factor, blur, too_coarse, unsettled
@@ -17,6 +18,7 @@ from ruinlab._solvers.simulation.tilt import log_bound
 from ruinlab._solvers.simulation.walks import constant_walk, ruled_walk
 
 BATCH = 8192  # paths
+WIDE_BATCH = 25_000  # where a step is so cheap that threads would otherwise queue for the interpreter
 BATCH_WORK = 2**22  # a tenth of a second, so that long paths still spread over the workers
 FRACTIONAL_BATCH = 1024  # paths that share an estimate of what their grid misses
 MOST_DEPTHS = 2**19  # paths times horizons in such a batch
@@ -57,7 +59,8 @@ class Counting:
             return int(np.clip(MOST_DEPTHS // np.unique(self.horizon).size, 1, FRACTIONAL_BATCH))
         if self.dynamics.flow:  # advanced a point at a time, so it needs many paths to be fast
             return BATCH
-        return int(np.clip(BATCH_WORK // self.points, 16, BATCH))
+        widest = WIDE_BATCH if rises_between_jumps(self.dynamics) else BATCH
+        return int(np.clip(BATCH_WORK // self.points, 16, widest))
 
     def depths(self, seed: np.random.SeedSequence, paths: int, reserve: float) -> Iterator[Floats]:
         """The deepest losses by each horizon in turn. A grid adds rows, first for a coarser grid."""
@@ -69,7 +72,9 @@ class Counting:
         ceiling = float(dynamics.ruinous_loss(np.array(reserve)))
         longest = horizons[-1] / self.steps if self.steps else np.inf
         for duration in np.diff(horizons, prepend=0):
-            if dynamics.flow is None:
+            if rises_between_jumps(dynamics):
+                deepen(dynamics, rng, loss[0], depth[0], duration, ceiling)
+            elif dynamics.flow is None:
                 for legs in constant_walk(dynamics, rng, loss[0], duration, ceiling):
                     depth[0, legs.paths] = np.maximum(depth[0, legs.paths], legs.deepest)
             else:

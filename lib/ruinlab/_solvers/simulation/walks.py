@@ -51,7 +51,7 @@ def constant_walk(
 
 def _cut_short(gaps: Floats, jumps: Floats, left: Floats, columns: Indices | slice) -> None:
     """End the paths in `columns` when their time is up: later legs get no duration and no jump."""
-    times = _running_sum(gaps[:, columns].copy())
+    times = running_sum(gaps[:, columns].copy())
     jumps[:, :, columns] *= times < left[columns]
     np.minimum(times, left[columns], out=times)
     gaps[0, columns], gaps[1:, columns] = times[0], times[1:] - times[:-1]
@@ -73,7 +73,7 @@ def _constant_legs(
     losses = np.empty((len(gaps) + 1, paths.size))
     losses[0] = loss
     np.add(moves, jumps[0], out=losses[1:])
-    _running_sum(losses)
+    running_sum(losses)
     peaks = None
     if dynamics.sigma:
         peaks = bridge_peak(losses[:-1], moves, variances, rng.standard_exponential(gaps.shape))
@@ -82,7 +82,7 @@ def _constant_legs(
     return Legs(paths, clock, gaps, losses, moves, peaks, jumps[1] - jumps[0] if len(jumps) > 1 else None)
 
 
-def _running_sum(values: Floats) -> Floats:
+def running_sum(values: Floats) -> Floats:
     """Cumulative sums down the rows, in place. For wide arrays the loop is the faster way."""
     if values.shape[1] < 512:
         return np.cumsum(values, axis=0, out=values)
