@@ -19,7 +19,7 @@ import scipy
 from ruinlab._laws.zolotarev import half_line
 from scipy import stats
 
-REPEATS = 7
+REPEATS = 15
 DANISH = np.genfromtxt(
     Path(__file__).parents[1] / "book/data/danish_fire_losses.csv", delimiter=",", names=True
 )["total"]
