@@ -13,7 +13,7 @@ from sphinx.config import Config
 from ruinlab._notebooks.running import own_kernel
 from ruinlab._site.citations import register_citation_style
 from ruinlab._site.downloads import offer_notebook
-from ruinlab._site.touches import plain_exercise_titles, unwrap_tagged_equations
+from ruinlab._site.touches import keep_punctuation_with_maths, plain_exercise_titles, unwrap_tagged_equations
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
@@ -21,6 +21,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("config-inited", _add_static_folder)
     app.connect("builder-inited", _quieten_kernels)
     app.connect("doctree-resolved", plain_exercise_titles)
+    app.connect("doctree-resolved", keep_punctuation_with_maths)
     app.connect("doctree-resolved", unwrap_tagged_equations)
     app.connect("html-page-context", offer_notebook)
     app.connect("html-page-context", _load_sliders)

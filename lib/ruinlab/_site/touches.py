@@ -24,3 +24,14 @@ def unwrap_tagged_equations(app: Sphinx, tree: nodes.document, name: str) -> Non
             equation.clear()
             equation.append(nodes.Text(rf"\[{tex}\]"))
             equation["nowrap"] = equation["no-wrap"] = True
+
+
+def keep_punctuation_with_maths(app: Sphinx, tree: nodes.document, name: str) -> None:
+    """A browser may break the line after a formula, and leave a comma to start the next."""
+    for formula in list(tree.findall(nodes.math)):
+        parent = formula.parent
+        index = next(i for i, child in enumerate(parent.children) if child is formula)
+        after = parent[index + 1] if index + 1 < len(parent) else None
+        if isinstance(after, nodes.Text) and after.startswith(tuple(",.;:)")):
+            glued = nodes.inline("", "", formula.deepcopy(), nodes.Text(after[0]), classes=["unbroken"])
+            parent[index : index + 2] = [glued, nodes.Text(after[1:])]

@@ -76,7 +76,8 @@ class _Unescaped(str):
 def scientific(value: float, digits: int = 2) -> str:
     """A number in scientific notation, as plain text for a sentence.
 
-    Its spaces are no-break ones. Give it an ``{eval}`` of its own: inside a longer string they show escaped.
+    Its spaces are no-break ones. In a chapter's prose, do not put it inside a longer string: they would show
+    escaped.
 
     Parameters
     ----------
