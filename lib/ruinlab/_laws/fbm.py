@@ -15,7 +15,7 @@ import numpy as np
 from scipy import fft
 
 from ruinlab._laws.sampling import Seed, cores, generator, root_seed, whole_number
-from ruinlab._model.checks import Floats, real_number
+from ruinlab._model.checks import Floats, hurst_index, real_number
 
 MOST_VALUES = 250_000_000  # 2 GB of output
 MOST_STEPS = 2**24  # the transforms of one such path take about 1 GB
@@ -60,9 +60,7 @@ def sample_fbm(
     >>> round(b[:, -1].var())  # 4 ** 1.5
     8
     """
-    hurst, horizon = real_number("hurst", hurst), real_number("horizon", horizon)
-    if not 0 < hurst < 1:
-        raise ValueError(f"hurst must lie strictly between 0 and 1, not {hurst}")
+    hurst, horizon = hurst_index(hurst), real_number("horizon", horizon)
     if horizon <= 0:
         raise ValueError(f"horizon must be positive, not {horizon}")
     steps, paths = whole_number("steps", steps), whole_number("paths", paths)

@@ -18,9 +18,10 @@ from ruinlab._model.checks import Floats, real_array, real_number
 from ruinlab._model.estimate import AccuracyWarning
 from ruinlab._model.lattice import ROUNDING as LATTICE_ROUNDING
 from ruinlab._model.risk_model import RiskModel, check_model
+from ruinlab._model.sums import EPSILON
 
 MOST_CLAIMS = 1e8  # expected; rounding in the exponent grows with the count
-ROUNDING = 4 * np.finfo(float).eps
+ROUNDING = 4 * EPSILON
 RESOLVED_TAIL = 1e-11  # a quantile further out rests on the rounding of the cdf
 
 

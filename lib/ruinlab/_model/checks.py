@@ -32,6 +32,13 @@ def real_number(name: str, value: object, least: float = -math.inf) -> float:
     return number
 
 
+def hurst_index(value: object) -> float:
+    hurst = real_number("hurst", value)
+    if not 0 < hurst < 1:
+        raise ValueError(f"hurst must lie strictly between 0 and 1, not {hurst}")
+    return hurst
+
+
 def real_array(name: str, values: object, least: float = -math.inf, *, infinite: bool = False) -> Floats:
     """Return `values` as floats that are at least `least`, and finite unless `infinite` allows otherwise."""
     if np.ma.is_masked(values):

@@ -12,11 +12,12 @@ from ruinlab._model.jumps import JumpMeasure, jump_measure
 from ruinlab._model.panels import Panels
 from ruinlab._model.risk_model import RiskModel
 from ruinlab._model.severity import Density
+from ruinlab._model.sums import EPSILON
 
 LARGEST_EXPONENT = 690.0  # exp overflows just above 700
 DEEPEST_TAIL = 1e-270  # exp(r x) magnifies the tail, so it is followed almost to underflow
 SMOOTH_BEYOND = 1e-6  # past this quantile a density has no features left that a coarse rule would miss
-ROUNDING = 16 * np.finfo(float).eps
+ROUNDING = 16 * EPSILON
 
 
 def jump_mean(model: RiskModel, sign: int = 1, above: float = 0.0) -> tuple[float, float]:
@@ -61,10 +62,14 @@ def net_drift(model: RiskModel) -> float:
 
 
 @lru_cache(maxsize=16)
+def _slowest_decay(model: RiskModel) -> float:
+    return min((decay_rate(peril._law) for peril in model._active), default=math.inf)
+
+
+@lru_cache(maxsize=16)
 def _deep_tables(model: RiskModel) -> tuple[float, JumpMeasure, JumpMeasure]:
-    decay = min((decay_rate(peril._law) for peril in model._active), default=math.inf)
     far = 1e40 * max((peril._law.scale for peril in model._active), default=1.0)
-    return decay, jump_measure(model, 1, far if decay else 1.0, DEEPEST_TAIL), jump_measure(model, -1, far)
+    return _slowest_decay(model), jump_measure(model, 1, far, DEEPEST_TAIL), jump_measure(model, -1, far)
 
 
 def _cumulant_over_r(model: RiskModel, r: float) -> float:
@@ -94,15 +99,11 @@ def _past_the_table(panels: Panels, decay: float, r: float) -> float:
 
 
 def has_light_tail(model: RiskModel) -> bool:
-    return _deep_tables(model)[0] > 0
+    return _slowest_decay(model) > 0
 
 
 def lundberg_root(model: RiskModel) -> float | None:
-    """The positive root of kappa, or None if there is none."""
-    if not (has_light_tail(model) and (model._has_claims or model._sigma or model._constant_premium < 0)):
-        return None
-    if not net_drift(model) > 0:
-        return None
+    """The positive root of kappa, if any, for light tails, a positive drift and a surplus that can fall."""
     low, high = 0.0, 1 / min((peril._law.scale for peril in model._active), default=1.0)
     while (excess := _cumulant_over_r(model, high)) < 0:
         low, high = high, 2 * high

@@ -5,7 +5,7 @@ Every deterministic solver sees the claims only through T, so none of them depen
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from ruinlab._model.checks import Floats
 from ruinlab._model.panels import Complexes, Panels, fit_panels
 from ruinlab._model.risk_model import RiskModel
-from ruinlab._model.severity import Atoms, Density
+from ruinlab._model.severity import Density
 from ruinlab._model.sums import cluster_moments, sums_from
 
 NEGLIGIBLE_TAIL = 1e-45  # sizes rarer than this are cut down to the size where the tail reaches it
@@ -36,15 +36,15 @@ class JumpMeasure:
     noise: float
     scale: float
 
-    @property
+    @cached_property
     def largest(self) -> float:
         return max(self.sizes.max(initial=0.0), self.panels.edges[-1] if self.panels else 0.0)
 
-    @property
+    @cached_property
     def rate(self) -> float:
         return float(self.tail(0.0))
 
-    @property
+    @cached_property
     def mean(self) -> float:
         """The expected total of the jumps in a unit of time."""
         return float(self.integral_above(0.0))
@@ -94,7 +94,7 @@ def jump_measure(model: RiskModel, sign: int, cap: float, floor: float = NEGLIGI
         law = peril._law
         if isinstance(law, Density):
             densities.append((peril.rate, law))
-        elif isinstance(law, Atoms):
+        else:
             kept = (sign * law.values > 0) & (law.masses > floor)
             sizes.append(np.minimum(sign * law.values[kept], cap))
             rates.append(peril.rate * law.masses[kept])

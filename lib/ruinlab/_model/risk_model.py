@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ruinlab._model.checks import Floats, real_number
+from ruinlab._model.checks import Floats, hurst_index, real_number
 from ruinlab._model.premium import evaluate_rule
 from ruinlab._model.severity import Severity
 from ruinlab._model.severity_input import as_severity
@@ -65,9 +65,7 @@ class FractionalNoise:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "sigma", real_number("sigma", self.sigma, least=0))
-        object.__setattr__(self, "hurst", real_number("hurst", self.hurst))
-        if not 0 < self.hurst < 1:
-            raise ValueError(f"hurst must lie strictly between 0 and 1, not {self.hurst}")
+        object.__setattr__(self, "hurst", hurst_index(self.hurst))
 
 
 @dataclass(frozen=True, eq=False)

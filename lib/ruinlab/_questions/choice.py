@@ -10,10 +10,9 @@ from ruinlab._model.estimate import Estimate, Tolerance
 from ruinlab._model.risk_model import RiskModel
 from ruinlab._solvers import galerkin, inversion, seal
 from ruinlab._solvers.simulation import Simulation
+from ruinlab._solvers.simulation.effort import DEFAULT_ERROR
 
 Solver = Callable[[RiskModel, Floats, Floats, Tolerance], Estimate]
-
-SIMULATION_ERROR = 5e-3  # what a default simulation reaches, so a worse answer is worth simulating
 
 
 def choose_solvers(model: RiskModel, reserve: Floats, horizon: Floats) -> list[Solver]:
@@ -47,8 +46,8 @@ def solve_by_best_method(
         points = np.flatnonzero(kind)
         solvers = choose_solvers(model, reserve[points], horizon[points]) if points.size else []
         for solve in solvers:
-            if solve is simulate and len(solvers) > 1:
-                points = points[(error[points] > SIMULATION_ERROR) & np.isfinite(horizon[points])]
+            if solve is simulate and len(solvers) > 1:  # a last resort, for where it would do better
+                points = points[(error[points] > DEFAULT_ERROR) & np.isfinite(horizon[points])]
             if points.size == 0:
                 break
             found = solve(model, reserve[points], horizon[points], tolerance)

@@ -21,8 +21,8 @@ def evident_answers(model: RiskModel, reserve: Floats, horizon: Floats) -> Float
         if not can_fall and premium >= 0:
             value[:] = 0
         elif not (model._sigma or model._has_income_jumps) and premium < 0:
-            drained = reserve + premium * horizon < 0
-            value[drained if can_fall else slice(None)] = 1 if can_fall else drained
+            value[:] = np.nan if can_fall else 0
+            value[reserve + premium * horizon < 0] = 1
         elif ultimate.any() and _ruin_is_certain(model):
             value[ultimate] = 1
     elif np.isinf(horizon).any():

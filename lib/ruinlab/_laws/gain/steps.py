@@ -11,12 +11,12 @@ from scipy import fft, stats
 from ruinlab._laws.gain.parts import Kind, Part
 from ruinlab._model.checks import Floats
 from ruinlab._model.lattice import common_step
-from ruinlab._model.sums import sums_from
+from ruinlab._model.sums import EPSILON, sums_from
 
 MAX_ATOMS = 2**22  # about 0.3 s and 200 MB of work space
 PAIRS = 2**18  # pairs of an atom and an argument held at once
 NEGLIGIBLE = 1e-17
-ROUNDING = 4 * np.finfo(float).eps  # relative gap below which two amounts are the same amount
+ROUNDING = 4 * EPSILON  # relative gap below which two amounts are the same amount
 
 
 class Steps:

@@ -12,6 +12,7 @@ from scipy.ndimage import maximum_filter1d
 
 from ruinlab._model.estimate import Tolerance
 from ruinlab._model.risk_model import RiskModel
+from ruinlab._model.sums import EPSILON
 from ruinlab._solvers.collocation.volterra import CollocatedEquation
 
 DEGREES = (12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 512)  # the work grows as the cube
@@ -23,7 +24,7 @@ NEIGHBOURS = 7  # two polynomials may cross at one node by chance, but not at th
 # fall slowly and erratically. A smooth problem's latest change is tiny, so its larger factor costs little.
 SAFETY = (2.0, 8.0)
 POLLUTION = 4.0  # the two bounds converge alike, to within this factor, unless the boundary interferes
-ROUNDING = 4 * np.finfo(float).eps
+ROUNDING = 4 * EPSILON
 
 
 class Refined(NamedTuple):

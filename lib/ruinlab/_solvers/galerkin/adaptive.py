@@ -41,9 +41,8 @@ def solve(model: RiskModel, reserve: Floats, horizon: Floats, tolerance: Toleran
     for _ in range(MOST_ROUNDS):
         try:
             found, beyond = plan.solve()
-        except (
-            np.linalg.LinAlgError
-        ):  # the surplus can stand still for ever, so ultimate ruin has no equation
+        except np.linalg.LinAlgError:
+            # The surplus can stand still for ever, so ultimate ruin has no equation.
             break
         total = found.mesh_error + found.time_error + found.rounding + beyond
         # A finer answer that reports more error may have found something that the last one missed.

@@ -23,7 +23,7 @@ def first_mesh(
     edges = extended(np.append(0.0, doubling), top)
     sizes = np.union1d(claims.corners, claims.sizes[claims.rates > HEAVY_ATOM * claims.rate])
     # A kink at 0 or at a break comes back one claim higher, each time with one more smooth derivative.
-    kinks = generation = np.append(0.0, breaks[:MOST_KINKS])
+    kinks = generation = np.append(0.0, breaks)
     for _ in range(3):
         generation = np.unique(np.add.outer(generation, sizes))
         if kinks.size + generation.size <= MOST_KINKS:

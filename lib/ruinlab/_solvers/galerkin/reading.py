@@ -6,6 +6,7 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from ruinlab._model.checks import Floats
+from ruinlab._model.sums import EPSILON
 from ruinlab._solvers.bromwich import split_into_bands
 from ruinlab._solvers.galerkin.evolution import Evolution, steady_state
 from ruinlab._solvers.galerkin.jump_matrix import TERMS
@@ -16,7 +17,7 @@ SAFETY = 4.0  # at a kink the error falls only like 1 / terms, and is then 2.3 t
 WIDEST_BAND = 6.0  # the ratio of horizons that one Laguerre series serves
 WATCHED_TIMES = np.array([0.2, 0.35, 0.5, 0.7, 0.85, 1.0])  # shares of a band's last horizon
 LOOK_BACK = 0.02  # the share of the horizon over which the slope in time is taken
-ROUNDING = 200 * float(np.finfo(float).eps)
+ROUNDING = 200 * EPSILON
 CHUNK = 2048  # questions read at once
 
 
@@ -31,11 +32,11 @@ class Reading(NamedTuple):
     roughness: Floats  # likewise, the size of its two highest coefficients
 
 
-def basis_at(edges: Floats, z: Floats, terms: int = TERMS) -> tuple[np.ndarray, Floats]:
+def basis_at(edges: Floats, z: Floats) -> tuple[np.ndarray, Floats]:
     """The element of each level, and the polynomials there."""
     element = np.minimum(np.searchsorted(edges, z, side="right"), edges.size - 1) - 1
     local = 2 * (z - edges[element]) / np.diff(edges)[element] - 1
-    return element, legendre.legvander(local, terms - 1)
+    return element, legendre.legvander(local, TERMS - 1)
 
 
 def read(

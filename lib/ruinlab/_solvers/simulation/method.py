@@ -136,12 +136,8 @@ class Simulation:
             ]
 
     def _solve(self, model: RiskModel, reserve: Floats, horizon: Floats, tolerance: Tolerance) -> Estimate:
-        value, error = np.ones(reserve.size), np.zeros(reserve.size)
-        # Noise takes a reserve of zero below zero at once, which no grid would see.
-        open_ = np.flatnonzero((reserve > 0) | (model._sigma == 0))
-        if not open_.size:
-            return Estimate(value, error, "simulation")
-        assignments = design(model, reserve[open_], horizon[open_], self._steps, self.importance_sampling)
+        value, error = np.empty((2, reserve.size))
+        assignments = design(model, reserve, horizon, self._steps, self.importance_sampling)
         work = (self.paths or effort.ENOUGH_PATHS) * sum(experiment.work for _, experiment in assignments)
         for _, experiment in assignments:
             effort.check_size(experiment.dynamics, experiment.points, work, self.executor is not None)
@@ -149,10 +145,7 @@ class Simulation:
         with self._runner() as runner:
             for questions, experiment in assignments:
                 reading = effort.measure(experiment, runner, self.paths, bool(self.steps), tolerance, share)
-                value[open_[questions]], error[open_[questions]] = (
-                    reading.value,
-                    reading.spread + reading.bias,
-                )
+                value[questions], error[questions] = reading.value, reading.spread + reading.bias
         if self.paths is None and (error > np.maximum(effort.DEFAULT_ERROR, tolerance.allowed(value))).any():
             message = (
                 f"the simulation's error is {error.max():.2g}, above its default of {effort.DEFAULT_ERROR}: "
